@@ -10,13 +10,14 @@ Array = NDArray[Any]
 Seed = int | np.random.Generator
 
 CHUNK_FLOATS = 3_000_000  # bounds the memory of a chunk of a batch; results do not depend on it
+CACHED_FLOATS = 250_000  # a smaller chunk, which stays in the processor's cache
 
 identity = cache(np.eye)  # for inner loops; the matrix is shared, so never change it in place
 
 
-def slices(count: int, floats_each: int) -> list[slice]:
-    """Cut a batch of ``count`` members into chunks of bounded memory."""
-    step = max(1, CHUNK_FLOATS // floats_each)
+def slices(count: int, floats_each: int, budget: int | None = None) -> list[slice]:
+    """Cut a batch of ``count`` members into chunks of at most ``budget`` floats."""
+    step = max(1, (budget or CHUNK_FLOATS) // floats_each)
     return [slice(first, min(first + step, count)) for first in range(0, count, step)]
 
 

@@ -20,6 +20,11 @@ class ReliabilityWarning(UserWarning):
     """A result was computed, but there is a stated reason to doubt it."""
 
 
+def require(name: str, value: object, is_valid: object, expected: str) -> None:
+    if not is_valid:
+        raise ValueError(f"{name} must be {expected}; got {value!r}.")
+
+
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:
     if not isinstance(value, str) or value not in choices:
         raise ValueError(f"{name}={value!r} is not known; use {' or '.join(map(repr, choices))}.")
@@ -30,24 +35,21 @@ def is_integer(value: object) -> bool:
 
 
 def check_count(name: str, value: Any, least: int, most: int) -> None:
-    if not (is_integer(value) and least <= value <= most):
-        raise ValueError(f"{name} must be a whole number from {least} to {most:,}; got {value!r}.")
+    in_range = is_integer(value) and least <= value <= most
+    require(name, value, in_range, f"a whole number from {least} to {most:,}")
 
 
 def check_flags(**flags: object) -> None:
     """Refuse what would silently count as true, such as "no" or a list of names."""
     for name, value in flags.items():
-        if not isinstance(value, bool | np.bool_):
-            raise ValueError(f"{name} must be True or False; got {value!r}.")
+        require(name, value, isinstance(value, bool | np.bool_), "True or False")
 
 
 def check_seed(seed: Any) -> None:
     try:
         np.random.default_rng(seed)
     except (TypeError, ValueError):
-        raise ValueError(
-            f"seed must be a whole number from 0 up, or a NumPy Generator; got {seed!r}."
-        ) from None
+        require("seed", seed, False, "a whole number from 0 up, or a NumPy Generator")
 
 
 def check_level(level: Any) -> None:

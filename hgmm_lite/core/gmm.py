@@ -11,7 +11,7 @@ import numpy as np
 import scipy  # which loads scipy.linalg, a slow import, when it is first used
 
 from hgmm_lite.core import weights
-from hgmm_lite.core.arrays import Array, identity, rows, slices, times
+from hgmm_lite.core.arrays import CACHED_FLOATS, Array, identity, rows, slices, times
 from hgmm_lite.core.comoments import CoMoments, Sample
 from hgmm_lite.core.conditions import Conditions
 from hgmm_lite.core.recipes import Recipe
@@ -23,7 +23,6 @@ Objective = Callable[[Array, Array], tuple[Array, Array, Array]]
 LONGEST_STEP = 0.5  # radians; the criterion repeats itself every quarter turn
 MANY_PLANES = 10  # from which a loop over a batch costs less than its eigenvectors
 DAMPINGS = np.array([0, 0.5, 1, 2, 4, 8, 16, 32])  # times the gradient's length over the radius
-CACHED_FLOATS = 250_000  # a rotation takes about n^4 of them
 
 
 @dataclass(frozen=True, eq=False)
@@ -189,10 +188,9 @@ def minimize(
 
 def _in_chunks(objective: Objective, rotation: Array, places: Array) -> tuple[Array, ...]:
     """Evaluate a few rotations at a time, so that the work stays in the processor's cache."""
-    size = max(1, CACHED_FLOATS // rotation.shape[-1] ** 4)
-    if len(rotation) <= size:
+    parts = slices(len(rotation), rotation.shape[-1] ** 4, CACHED_FLOATS)
+    if len(parts) <= 1:
         return objective(rotation, places)
-    parts = [slice(first, first + size) for first in range(0, len(rotation), size)]
     return tuple(map(np.concatenate, zip(*(objective(rotation[p], places[p]) for p in parts))))
 
 
