@@ -37,6 +37,7 @@ class Economy:
     volatility: Array  # (T, 1)
     pool: Array  # (T, n)
     proxy: Array  # (T, proxies), as in the data
+    news: Array  # (T, proxies), whether a proxy is neither missing nor zero
     loadings: Array  # (proxies, n), on the dates with news
     noise: Array  # (T, proxies)
     shock_of_proxy: tuple[int, ...]
@@ -50,17 +51,18 @@ class Economy:
         with the estimate's own targets would flatter it. Least squares understates persistence,
         so the slopes are corrected for their bias in a first round of replicas (Kilian, 1998).
         """
-        var, owners = estimate.var, estimate.conditions.shock_of_proxy
+        var, proxy, owners = estimate.var, estimate.proxy, estimate.conditions.shock_of_proxy
         rotation = _with_proxy_targets(estimate)
         shocks = var.whitened @ rotation
         volatility, pool = _split_shocks(shocks)
         pool = (pool - pool.mean(axis=0)) / pool.std(axis=0) / np.sqrt(np.mean(volatility**2))
-        loadings, noise = np.zeros((len(owners), len(rotation))), estimate.proxy.copy()
-        for k, owner in enumerate(owners):
+        news = np.isfinite(proxy) & (proxy != 0)
+        loadings, noise = np.zeros((len(owners), len(rotation))), proxy.copy()
+        for k, (owner, on) in enumerate(zip(owners, news.T)):
             targets = sorted(set(owners)) if estimate.estimator.joint else [owner]
-            loadings[k, targets], noise[:, k] = _split_proxy(estimate.proxy[:, k], shocks, targets)
+            loadings[k, targets], noise[on, k] = _split_proxy(proxy[on, k], shocks[on], targets)
         impact = np.sqrt(var.dates / var.degrees_of_freedom) * var.cholesky @ rotation
-        economy = cls(var, impact, volatility, pool, estimate.proxy, loadings, noise, owners)
+        economy = cls(var, impact, volatility, pool, proxy, news, loadings, noise, owners)
         slopes, statistics = [], []
         for _ in range(PILOT // 10):
             pilot, proxies = economy.samples([rng] * 10)
@@ -79,7 +81,7 @@ class Economy:
         return fit_var(data, var.lags, var.deterministic), np.stack(proxies)
 
     def _shocks_and_proxies(self, rng: np.random.Generator) -> tuple[Array, Array]:
-        (dates, n), owners, news = self.pool.shape, list(self.shock_of_proxy), _news(self.proxy)
+        (dates, n), owners = self.pool.shape, list(self.shock_of_proxy)
         sources = rng.integers(dates, size=(dates, n))
         for target, alike in self._strata:
             sources[alike, target] = rng.choice(alike, len(alike))
@@ -87,14 +89,14 @@ class Economy:
         path = (firsts + np.arange(-(-dates // VOLATILITY_BLOCKS))).ravel()[:dates] % dates
         shocks = self.volatility[path] * self.pool[sources, range(n)]
         measures = shocks @ self.loadings.T + self.noise[sources[:, owners], range(len(owners))]
-        return shocks, np.where(news, measures, self.proxy)
+        return shocks, np.where(self.news, measures, self.proxy)
 
     @cached_property
     def _strata(self) -> list[tuple[int, Array]]:
         """For each target, the groups of dates on which the same ones of its proxies have news."""
-        strata, news = [], _news(self.proxy)
+        strata = []
         for target in sorted(set(self.shock_of_proxy)):
-            own = news[:, np.equal(self.shock_of_proxy, target)]
+            own = self.news[:, np.equal(self.shock_of_proxy, target)]
             groups = np.unique(own, axis=0, return_inverse=True)[1].ravel()
             strata += [(target, np.flatnonzero(groups == g)) for g in range(groups.max() + 1)]
         return strata
@@ -103,10 +105,6 @@ class Economy:
 def robust_f(estimate: Estimate, var: ReducedForm, proxy: Array) -> Array:
     """Each proxy's robust F, as the first-stage table has it, in a sample like the estimate's."""
     return first_stages(replace(estimate, var=var, proxy=proxy))[:, 1]
-
-
-def _news(proxy: Array) -> Array:
-    return np.isfinite(proxy) & (proxy != 0)
 
 
 def _with_proxy_targets(estimate: Estimate) -> Array:
@@ -149,16 +147,15 @@ def _split_shocks(shocks: Array) -> tuple[Array, Array]:
 
 
 def _split_proxy(proxy: Array, shocks: Array, targets: list[int]) -> tuple[Array, Array]:
-    """A proxy's loadings on the targets, and its noise, from the dates on which it has news.
+    """A proxy's loadings on the targets, and its noise, given only the dates with news.
 
     The targets were pointed at the proxies, which adds about 1/T for each other shock to their
     squared correlation. That is taken out again.
     """
-    news = _news(proxy)
-    m, own, noise = proxy[news], shocks[news][:, targets], proxy.copy()
+    own = shocks[:, targets]
     centred = own - own.mean(axis=0)
-    loadings = np.linalg.lstsq(centred, m - m.mean())[0]
-    noise[news] = m - own @ loadings
-    by_chance = (shocks.shape[1] - len(targets)) * noise[news].var()
+    loadings = np.linalg.lstsq(centred, proxy - proxy.mean())[0]
+    noise = proxy - own @ loadings
+    by_chance = (shocks.shape[1] - len(targets)) * noise.var()
     explained = ((centred @ loadings) ** 2).sum() + 1e-300
     return np.sqrt(max(1 - by_chance / explained, LEAST_RELEVANCE)) * loadings, noise
