@@ -12,7 +12,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from hgmm_lite.core import polynomials as algebra
-from hgmm_lite.core.arrays import Array
+from hgmm_lite.core.arrays import CACHED_FLOATS, Array, slices
 from hgmm_lite.core.comoments import CoMoments, pair_indices, pairs, positions
 from hgmm_lite.core.polynomials import Monomial, Polynomial, product
 from hgmm_lite.core.rotations import planes
@@ -115,8 +115,8 @@ class Conditions:
     def values_at(self, comoments: CoMoments, rotations: Array) -> Array:
         """g at rotations of shape (..., n, n), in chunks of bounded memory."""
         flat = rotations.reshape(-1, self.n, self.n)
-        chunks = np.array_split(flat, 1 + len(flat) * self.n**4 // 1_000_000)
-        values = [self.values_and_jacobian(self.means(comoments, q))[0] for q in chunks if len(q)]
+        chunks = (flat[part] for part in slices(len(flat), self.n**4, CACHED_FLOATS))
+        values = [self.values_and_jacobian(self.means(comoments, q))[0] for q in chunks]
         return np.concatenate(values).reshape(*rotations.shape[:-2], self.count)
 
     def curvature(self, means: Array, multipliers: Array) -> Array:

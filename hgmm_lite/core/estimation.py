@@ -60,17 +60,17 @@ class Estimate:
     def recipe(self) -> Recipe:
         return self.problem.recipe
 
-    @property
+    @cached_property
     def inflation(self) -> float:
         """The factor by which the recipe scales residuals up for the degrees of freedom lost."""
         divisor = self.var.degrees_of_freedom if self.recipe.small_sample else self.var.dates
         return float(np.sqrt(self.var.dates / divisor))
 
-    @property
+    @cached_property
     def cholesky(self) -> Array:
         return self.inflation * self.var.cholesky
 
-    @property
+    @cached_property
     def impact(self) -> Array:
         return self.cholesky @ self.rotation
 

@@ -5,17 +5,16 @@ Every rotation in a batch descends at once, whether the batch holds starts or bo
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 import scipy  # which loads scipy.linalg, a slow import, when it is first used
 
-from hgmm_lite.core import weights
 from hgmm_lite.core.arrays import CACHED_FLOATS, Array, identity, rows, slices, times
 from hgmm_lite.core.comoments import CoMoments, Sample
 from hgmm_lite.core.conditions import Conditions
 from hgmm_lite.core.recipes import Recipe
 from hgmm_lite.core.rotations import rotate_by
+from hgmm_lite.core.weights import contributions, independent_moments, sample_covariance
 
 # Given rotations and their places in the batch: the criterion, its gradient and its Hessian.
 Objective = Callable[[Array, Array], tuple[Array, Array, Array]]
@@ -42,15 +41,18 @@ class Problem:
         return self.conditions.means(self.comoments, rotation)
 
     def covariance(self, rotation: Array, means: Array, correction: str | None = None) -> Array:
-        choices = self.recipe.weights, correction or self.recipe.weight_correction
-        covariance = partial(weights.covariance, self.conditions, self.sample)
-        if len(self.sample.whitened) > 1:  # bootstrap draws come in chunks already
-            return covariance(rotation, means, *choices)
-        parts = slices(len(rotation), self.sample.dates * self.conditions.count)
-        return np.concatenate([covariance(rotation[part], means[part], *choices) for part in parts])
+        """S at each rotation, by the recipe's choice of weights."""
+        arguments = self.sample, rotation, means, correction or self.recipe.weight_correction
+        if self.recipe.weights == "independent":
+            return independent_moments(self.conditions).covariance(*arguments)
+        series = contributions(self.conditions, *arguments)
+        return sample_covariance(series, self.recipe.weights, self.conditions)
 
-    def covariance_at(self, rotation: Array, correction: str | None = None) -> Array:
-        return self.covariance(rotation, self.means(rotation), correction)
+    def covariance_at(self, rotations: Array, correction: str | None = None) -> Array:
+        """The same for one sample at any number of rotations, in chunks of bounded memory."""
+        parts = slices(len(rotations), self.sample.dates * self.conditions.count)
+        chunks = (rotations[part] for part in parts)
+        return np.concatenate([self.covariance(q, self.means(q), correction) for q in chunks])
 
     def values_at(self, rotations: Array) -> Array:
         return self.conditions.values_at(self.comoments, rotations)
@@ -58,14 +60,14 @@ class Problem:
     def contributions(self, rotation: Array) -> Array:
         """Each date's contribution to each condition, (batch, T, q), under the recipe."""
         means, correction = self.means(rotation), self.recipe.correction
-        return weights.contributions(self.conditions, self.sample, rotation, means, correction)
+        return contributions(self.conditions, self.sample, rotation, means, correction)
 
     def linearize(self, rotation: Array) -> tuple[Array, Array, Array]:
         """g, and the recipe's estimates of G and S: all that inference needs."""
         means = self.means(rotation)
         values, jacobian = self.conditions.values_and_jacobian(means)
         if self.recipe.weights == "independent":
-            implied = weights.independent_moments(self.conditions).means(means)
+            implied = independent_moments(self.conditions).means(means)
             jacobian = self.conditions.values_and_jacobian(implied)[1]
         return values, jacobian[..., ~self.conditions.loose], self.covariance(rotation, means)
 

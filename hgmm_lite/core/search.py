@@ -167,6 +167,7 @@ def search(
     elif explore:
         minima, values = survey(partial(_own_weights, problem, {}))
     else:
-        first = minimize(problem.weighted(None), starts)[0]
+        # Newton's last step squares the error, so the weights are still right to eight digits.
+        first = minimize(problem.weighted(None), starts, tolerance=1e-4)[0]
         minima, values, _ = _second_step(problem, first, first)
     return arrange(minima), values, None

@@ -68,10 +68,10 @@ def contributions(
     if correction != "none":
         # The slopes matter only as far as the regressors predict a condition's derivative.
         x = sample.regressors
-        leverage = np.linalg.inv(x @ x.mT) @ x
+        inverse = np.linalg.inv(x @ x.mT)
         for shock in range(conditions.n):
             involved, monomials, matrix = _derivatives(conditions, shock)
-            predicted = matrix @ (algebra.evaluate(monomials, variables) @ x.mT) @ leverage
+            predicted = matrix @ (algebra.evaluate(monomials, variables) @ x.mT) @ inverse @ x
             result[:, involved] -= predicted * variables[:, shock, None]
     return result.mT
 
@@ -182,18 +182,8 @@ class IndependentMoments:
 independent_moments = cache(IndependentMoments)
 
 
-def covariance(
-    conditions: Conditions,
-    sample: Sample,
-    rotation: Array,
-    means: Array,
-    weights: str,
-    correction: str,
-) -> Array:
-    """S at each rotation, by ``weights`` "independent", "sample" or "hac"."""
-    if weights == "independent":
-        return independent_moments(conditions).covariance(sample, rotation, means, correction)
-    series = contributions(conditions, sample, rotation, means, correction)
+def sample_covariance(series: Array, weights: str, conditions: Any) -> Array:
+    """S from the contributions themselves, with their autocovariances if ``weights="hac"``."""
     return long_run_covariance(series, bandwidth_for(series, weights, conditions))
 
 

@@ -13,7 +13,7 @@ from hgmm_lite.core.arrays import Array, net_of, rows
 from hgmm_lite.core.comoments import Sample
 from hgmm_lite.core.recipes import Recipe
 from hgmm_lite.core.rotations import planes
-from hgmm_lite.core.weights import bandwidth_for, long_run_covariance
+from hgmm_lite.core.weights import sample_covariance
 from hgmm_lite.score.instruments import Instruments, estimate_instruments
 from hgmm_lite.score.volatility import common_volatility
 
@@ -144,8 +144,7 @@ class ScoreProblem:
     def covariance_at(self, rotation: Array, correction: str | None = None) -> Array:
         """S from the sample. Independent shocks leave different planes uncorrelated."""
         series = self._series(rotation, correction or self.recipe.weight_correction)[0]
-        width = bandwidth_for(series.mT, self.recipe.weights, self.conditions)
-        s = long_run_covariance(series.mT, width)
+        s = sample_covariance(series.mT, self.recipe.weights, self.conditions)
         if self.recipe.weights != "independent":
             return s
         # Proxies may share their noise, so the targets are treated as one shock here.

@@ -27,15 +27,9 @@ LARGEST_SQUARE = 25.0  # caps one shock's part in the size of the others
 class Instruments:
     """Each shock's estimated score."""
 
-    terms: Array  # (batch, n, 4, T): the odd and even functions, a constant and the shock
-    coefficients: Array  # (batch, n, 1, 4)
+    values: Array  # (batch, n, T), with mean zero, unit variance and no correlation with the shock
     information: Array  # (batch, n): I, the squared slope of its conditions
     trust: Array  # (batch, n): the share of that slope that is believed, from zero to one
-
-    @property
-    def values(self) -> Array:
-        """(batch, n, T), with mean zero and unit variance, and uncorrelated with the shock."""
-        return (self.coefficients @ self.terms)[:, :, 0]
 
     @property
     def slopes(self) -> Array:
@@ -45,7 +39,7 @@ class Instruments:
 def estimate_instruments(shocks: Array, volatility: Array) -> Instruments:
     """For ``shocks`` (batch, n, T) that have been divided by their common ``volatility``."""
     dates, squares = shocks.shape[-1], shocks * shocks
-    terms = np.empty((4, *shocks.shape))
+    terms = np.empty((4, *shocks.shape))  # the odd and even functions, a constant and the shock
     even = np.divide(WIDTH, WIDTH + squares, out=terms[1])
     np.multiply(shocks, even, out=terms[0])
     terms[2], terms[3] = 1, shocks
@@ -70,7 +64,7 @@ def estimate_instruments(shocks: Array, volatility: Array) -> Instruments:
     coefficients = np.concatenate([coefficients, -times(fitted, coefficients)], axis=-1)
     doubt = DOUBT + DOUBT_PER_VOLATILITY * dates * np.log(volatility).var(axis=-1, keepdims=True)
     trust = np.maximum(dates * information - NOISE, 0) / (dates * information + doubt)
-    return Instruments(terms, coefficients[:, :, None], information, trust)
+    return Instruments((coefficients[:, :, None] @ terms)[:, :, 0], information, trust)
 
 
 def _shared_tails(derivative: Array, squares: Array) -> Array:
