@@ -18,39 +18,37 @@ VOLATILITY_LAGS = 20
 
 def first_stages(estimate: Estimate) -> Array:
     """:func:`first_stage` with a row for each proxy."""
-    variables = [estimate.targets[shock] for shock in estimate.conditions.shock_of_proxy]
-    rows = [first_stage(estimate.var, m, i) for m, i in zip(estimate.proxy.T, variables)]
+    var, owners = estimate.var, estimate.conditions.shock_of_proxy
+    pairs = [(m, estimate.targets[shock]) for m, shock in zip(estimate.proxy.T, owners)]
     if estimate.estimator.joint:
-        rows = [_conditional_first_stage(estimate, *each) for each in enumerate(variables)]
-    return np.reshape(rows, (-1, 3))
+        return np.array([_conditional_first_stage(estimate, m, i) for m, i in pairs])
+    return np.reshape([first_stage(var, m, var.residuals[:, i]) for m, i in pairs], (-1, 3))
 
 
-def _conditional_first_stage(estimate: Estimate, proxy: int, variable: int) -> Statistics:
+def _conditional_first_stage(estimate: Estimate, proxy: Array, variable: int) -> Statistics:
     """The first stage net of the other targets' variables, as in Sanderson and Windmeijer (2016).
 
     It is weak if the proxies, however strong, all point to the same mixture of the targets.
     """
     var, m = estimate.var, np.nan_to_num(estimate.proxy - np.nanmean(estimate.proxy, axis=0))
-    others, weights = [i for i in estimate.targets if i != variable], np.eye(len(var.slopes))
-    fitted = m @ np.linalg.lstsq(m, var.residuals[:, others])[0]
-    both = np.column_stack([m[:, proxy], var.residuals[:, variable]])
+    others = var.residuals[:, [i for i in estimate.targets if i != variable]]
+    fitted, u = m @ np.linalg.lstsq(m, others)[0], var.residuals[:, variable]
+    both = np.column_stack([np.nan_to_num(proxy - np.nanmean(proxy)), u])
     on_proxy, on_variable = np.linalg.lstsq(fitted, both)[0].T
-    net = estimate.proxy[:, proxy] - fitted @ on_proxy
-    return first_stage(var, net, weights[variable] - on_variable @ weights[others])
+    return first_stage(var, proxy - fitted @ on_proxy, u - others @ on_variable)
 
 
-def first_stage(var: ReducedForm, proxy: Array, variable: int | Array) -> Statistics:
+def first_stage(var: ReducedForm, proxy: Array, u: Array) -> Statistics:
     r"""F, HC1-robust F and the Wald statistic of Montiel Olea, Stock and Watson (2021).
 
-    The F statistics regress the variable's residual on a constant and the proxy, where that is
+    The F statistics regress a variable's residual u on a constant and the proxy, where that is
     observed, and take the VAR as known. The Wald statistic is that of the covariance
     :math:`\hat\gamma` of the two. It allows for the VAR's estimation: the influence function of
     :math:`\hat\gamma` is :math:`\tilde m_t u_t - \gamma`, with :math:`\tilde m_t` the proxy net of
-    the VAR's regressors. ``variable`` is a position, or weights on all the variables.
+    the VAR's regressors.
     """
     observed = ~np.isnan(proxy)
     m = np.where(observed, proxy - proxy[observed].mean(), 0.0)
-    u = var.residuals @ variable if np.ndim(variable) else var.residuals[:, variable]
     freedom = observed.sum() - 2
     slope = m @ u / (m @ m)
     error = (u - u[observed].mean() - slope * m) * observed

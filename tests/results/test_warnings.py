@@ -164,7 +164,8 @@ def share_called_weak(draw, samples=300):
     rng, weak = np.random.default_rng(0), 0
     for _ in range(samples):
         variable, proxy = draw(rng)
-        robust_f = first_stage(hg.fit_var(variable[:, None], 0), proxy, 0)[1]
+        var = hg.fit_var(variable[:, None], 0)
+        robust_f = first_stage(var, proxy, var.residuals[:, 0])[1]
         weak += proxy_is_weak(proxy, robust_f)
     return weak / samples
 
