@@ -16,7 +16,7 @@ from scipy.special import ndtri
 
 from hgmm_lite.inference.bands import Request, response_standard_errors
 from hgmm_lite.results import findings
-from hgmm_lite.simulation.calibration import band_from, economy_for, run_trials
+from hgmm_lite.simulation.calibration import band_from, run_trials
 from hgmm_lite.simulation.replicas import robust_f
 
 CELLS = [{"seeds": "fresh"}]
@@ -33,9 +33,9 @@ def replicate(rng: np.random.Generator, seeds: str, **fixed: Any) -> dict[str, A
     model, row = economy.model, dict(economy.levels)
     proxy_only, score = model.fit("proxy", starts=1), model.fit("score")
     estimate = score._estimate
-    requests = [Request(HORIZONS[-1], 0, 0.9, unit, False) for unit in EFFECTS.values()]
-    replicas = economy_for(estimate, 0, rng)
-    (trials,) = run_trials(replicas, [estimate.estimator], requests, REPLICAS, rng, 1, False)
+    drawn = {"draws": REPLICAS, "seed": rng}
+    requests = [Request(HORIZONS[-1], 0, 0.9, unit, False, **drawn) for unit in EFFECTS.values()]
+    (trials,) = run_trials(estimate, [estimate.estimator], requests, 1, False)
     for k, (effect, request) in enumerate(zip(EFFECTS, requests)):
         own = type(trials)(trials.errors[:, [k]], trials.standard_errors[:, [k]], trials.succeeded)
         second = score._responses(request, band_from(own, score._influence, request), "simulated")
@@ -57,7 +57,7 @@ def replicate(rng: np.random.Generator, seeds: str, **fixed: Any) -> dict[str, A
         row[f"length_ratio {effect}"] = findings.length_ratio(second, sets)
     row |= dict(findings.evidence_for(estimate, 0, sets, second).drop("length_ratio"))
     row["robust_f"] = robust_f(estimate, estimate.var, estimate.proxy)[0]
-    row["replica_f"] = replicas.median_f[0]
+    row["replica_f"] = trials.median_f[0]
     for fit in (proxy_only, score):
         error = fit.impact.to_numpy()[:, 0] - economy.impact[:, 0]
         row[f"squared_error {fit.moments}"] = np.mean(error**2)

@@ -19,7 +19,7 @@ from hgmm_lite.estimators import ESTIMATORS
 from hgmm_lite.inference.bands import Request
 from hgmm_lite.results import findings
 from hgmm_lite.results.warnings import warn_of_failed_draws
-from hgmm_lite.simulation.calibration import Trials, economy_for, run_trials
+from hgmm_lite.simulation.calibration import Trials, run_trials
 from hgmm_lite.simulation.replicas import robust_f
 
 if TYPE_CHECKING:
@@ -136,10 +136,10 @@ def stress_test_of(
             "With relevance='joint', replicas would have to take a side on the targets' ordering, "
             "which would decide the comparison. Use fit('score').ordering_test() or report()."
         )
-    rng, scale = np.random.default_rng(seed), np.linalg.norm(score.impact, axis=1)
-    economy, shocks = economy_for(score, 0, rng), range(len(score.targets) or len(scale))
-    requests = [Request(0, shock, LEVEL, None, False) for shock in shocks]
-    results = run_trials(economy, estimators, requests, replications, rng, workers, progress)
+    scale = np.linalg.norm(score.impact, axis=1)
+    shocks = range(len(score.targets) or len(scale))
+    requests = [Request(0, j, LEVEL, None, False, draws=replications, seed=seed) for j in shocks]
+    results = run_trials(score, estimators, requests, workers, progress)
     warn_of_failed_draws(max(each.failed for each in results), replications)
     trials = {estimator.name: each for estimator, each in zip(estimators, results)}
     benchmark = trials[_benchmark(pd.Index(trials))]
@@ -149,7 +149,7 @@ def stress_test_of(
     }
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("estimator")
     rejection = findings.rejection(findings.tests_of(score)) if score.targets else ""
-    stages = {"data": robust_f(score, score.var, score.proxy), "replicas": economy.median_f}
+    stages = {"data": robust_f(score, score.var, score.proxy), "replicas": benchmark.median_f}
     return StressTest(
         table=table,
         recommended=ProxyOnly.name if rejection else recommend(table),

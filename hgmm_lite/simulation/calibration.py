@@ -36,6 +36,7 @@ class Trials:
     errors: Array  # the estimated responses less the true ones
     standard_errors: Array
     succeeded: Array  # for every replica
+    median_f: tuple[float, ...] = ()  # each proxy's robust first-stage F, over replicas
 
     @property
     def failed(self) -> int:
@@ -52,15 +53,17 @@ class Trials:
         return np.quantile(t, level, axis=0, method="weibull")
 
 
-def economy_for(estimate: Estimate, shock: int, rng: np.random.Generator) -> Economy:
+def _economy_for(estimate: Estimate, shock: int, rng: np.random.Generator) -> Economy:
     """The economy in which to study one shock of an estimate. It warns if it is unlike the data.
 
     For a target it is built around the score estimate, whatever the estimator, so that all are
     tried on the same economy. A shock with no proxy has no meaning outside its own estimate, and
     nor has one that rests on an ordering.
     """
-    if shock < len(estimate.targets) and not estimate.estimator.ordered:
-        estimate = score_estimate(estimate)
+    estimator = estimate.estimator
+    is_default_score = isinstance(estimator, Score) and estimate.recipe == CALIBRATED
+    if shock < len(estimate.targets) and not estimator.ordered and not is_default_score:
+        estimate = Score.like(estimator).estimate(estimate.var, estimate.proxy, seed=0)
     with threadpool_limits(1):
         economy = Economy.like(estimate, rng)
     for pair in zip(robust_f(estimate, estimate.var, estimate.proxy), economy.median_f):
@@ -74,23 +77,19 @@ def economy_for(estimate: Estimate, shock: int, rng: np.random.Generator) -> Eco
     return economy
 
 
-def score_estimate(estimate: Estimate) -> Estimate:
-    """The score estimator's estimate of the same model, under the default recipe."""
-    if isinstance(estimate.estimator, Score) and estimate.recipe == CALIBRATED:
-        return estimate
-    return Score.like(estimate.estimator).estimate(estimate.var, estimate.proxy, seed=0)
-
-
 def run_trials(
-    economy: Economy,
+    estimate: Estimate,
     estimators: Sequence[Estimator],
     requests: Sequence[Request],
-    replicas: int,
-    rng: np.random.Generator,
     workers: int,
     progress: bool,
 ) -> list[Trials]:
-    """Each estimator's trials, on the same replicas."""
+    """Each estimator's trials, on the same replicas of the economy nearest to ``estimate``.
+
+    The first request gives the number of replicas, their seed and the shock that they are to study.
+    """
+    replicas, rng = requests[0].draws, np.random.default_rng(requests[0].seed)
+    economy = _economy_for(estimate, requests[0].shock, rng)
     for estimator in estimators:
         if estimator.slow_to_repeat and replicas > MANY_REPLICAS:
             warn(
@@ -98,29 +97,31 @@ def run_trials(
                 f"needs seconds for each of the {replicas} replicas. moments='score' is far faster."
             )
     task = partial(_try_replicas, economy, estimators, requests)
-    results: list[Array] = []
+    results: dict[int, Array] = {}
     with tqdm(total=replicas, desc="Replicas", disable=not progress) as bar:
         for batch in in_batches(task, int(rng.integers(2**63)), range(replicas), workers):
-            results += batch.values()
+            results |= batch
             bar.update(len(batch))
+    truth = [request.measure(estimate, economy.var.slopes, economy.impact) for request in requests]
     trials = []
-    for estimator, outcomes in zip(estimators, np.stack(results, axis=1), strict=True):
+    for k, estimator in enumerate(estimators):
+        outcomes = np.stack([results[replica][k] for replica in range(replicas)])
         succeeded = np.isfinite(outcomes).reshape(replicas, -1).all(axis=1)
         if succeeded.sum() < 2:
             raise ValueError(
                 f"moments={estimator.name!r} gave an estimate in {succeeded.sum()} of "
                 f"{replicas} replicas. Use more of them, or fewer variables."
             )
-        trials.append(Trials(outcomes[succeeded, :, 0], outcomes[succeeded, :, 1], succeeded))
+        errors = outcomes[succeeded, :, 0] - truth
+        trials.append(Trials(errors, outcomes[succeeded, :, 1], succeeded, economy.median_f))
     return trials
 
 
 def calibrated_band(influence: Influence, request: Request, workers: int, progress: bool) -> Band:
     """The band of ``bands="simulated"``."""
-    estimate, draws, rng = influence.estimate, request.draws, np.random.default_rng(request.seed)
+    estimate = influence.estimate
     request.check_draws((request.horizon + 1) * estimate.conditions.n, 2, MOST_STORED)
-    economy = economy_for(estimate, request.shock, rng)
-    (trials,) = run_trials(economy, [estimate.estimator], [request], draws, rng, workers, progress)
+    (trials,) = run_trials(estimate, [estimate.estimator], [request], workers, progress)
     return band_from(trials, influence, request)
 
 
@@ -141,39 +142,35 @@ def _try_replicas(
     requests: Sequence[Request],
     generators: list[np.random.Generator],
 ) -> Array:
-    """By replica, estimator and request: the errors and the standard errors, or NaN on failure."""
+    """By replica, estimator and request: the responses and their standard errors, or else NaN."""
     var, proxy = economy.samples(generators)
-    seeds, slopes = [int(rng.integers(2**63)) for rng in generators], economy.var.slopes
-    columns = economy.impact.T
-    shape = len(requests), 2, requests[0].horizon + 1, len(slopes)
-    outcomes, true = np.full((len(seeds), len(estimators), *shape), np.nan), list[Array]()
+    seeds = [int(rng.integers(2**63)) for rng in generators]
+    shape = len(seeds), len(estimators), len(requests), 2, requests[0].horizon + 1
+    outcomes = np.full((*shape, len(economy.impact)), np.nan)
     for k, estimator in enumerate(estimators):
         for i, estimate in enumerate(estimator.estimate_replicas(var, proxy, seeds)):
-            if estimate is None:
-                continue
-            true = true or [r.responses(estimate, slopes, columns[r.shock]) for r in requests]
-            if any(request.shock >= _named(estimate) for request in requests):
-                estimate = _relabelled(estimate, economy.impact)
-            with suppress(np.linalg.LinAlgError):
-                influence = Influence(estimate)
-                outcomes[i, k] = [_with_standard_errors(influence, r) for r in requests]
-                outcomes[i, k, :, 0] -= true
+            if estimate is not None:
+                with suppress(np.linalg.LinAlgError):
+                    influence = Influence(_labelled(estimate, requests, economy.impact))
+                    outcomes[i, k] = [_with_standard_errors(influence, r) for r in requests]
     return outcomes
 
 
-def _named(estimate: Estimate) -> int:
-    """The number of shocks that the estimator itself labels, by their proxies or their signs."""
-    return max(len(estimate.targets), len(estimate.signs))
+def _labelled(estimate: Estimate, requests: Sequence[Request], impact: Array) -> Estimate:
+    """The estimate with a label on every shock that is asked for.
 
-
-def _relabelled(estimate: Estimate, impact: Array) -> Estimate:
-    """The estimate with its other shocks ordered and signed as the true ones that they resemble."""
+    Shocks that have neither proxies nor signs take the order and signs of the true ones that they
+    resemble.
+    """
+    named = max(len(estimate.targets), len(estimate.signs))
+    if all(request.shock < named for request in requests):
+        return estimate
     truth = np.linalg.solve(estimate.cholesky, impact)[None]
-    rotation = matched(estimate.minima[:1].copy(), truth, _named(estimate))
+    rotation = matched(estimate.minima[:1].copy(), truth, named)
     return replace(estimate, minima=rotation, first_step=None)
 
 
 def _with_standard_errors(influence: Influence, request: Request) -> tuple[Array, Array]:
     estimate = influence.estimate
-    responses = request.responses(estimate, estimate.var.slopes, estimate.impact[:, request.shock])
+    responses = request.measure(estimate, estimate.var.slopes, estimate.impact)
     return responses, response_standard_errors(influence, request)

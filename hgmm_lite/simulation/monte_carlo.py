@@ -75,7 +75,7 @@ def monte_carlo(
     task = partial(_rows, replicate)
     pending = [r for r in range(replications) if r not in done]
     with tqdm(total=replications, initial=replications - len(pending), disable=not progress) as bar:
-        for results in in_batches(task, seed, pending, workers, in_order=False):
+        for results in in_batches(task, seed, pending, workers):
             done |= results
             bar.update(len(results))
             if path:

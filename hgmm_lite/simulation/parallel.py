@@ -8,7 +8,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from hgmm_lite.core.arrays import CHUNK_FLOATS
-from hgmm_lite.core.checks import is_integer, silenced
+from hgmm_lite.core.checks import is_integer, require, silenced
 
 Task = Callable[[list[np.random.Generator]], Iterable[Any]]  # a result for each generator
 
@@ -16,21 +16,21 @@ BATCH = 10  # replications that a worker runs between reports
 
 
 def check_workers(workers: Any) -> None:
-    if workers is not None and (not is_integer(workers) or workers == 0):
-        raise ValueError(f"workers must be a number of cores, or -1 for all; got {workers!r}.")
+    is_valid = workers is None or (is_integer(workers) and workers != 0)
+    require("workers", workers, is_valid, "a number of cores, or -1 for all")
 
 
 def in_batches(
-    task: Task, seed: int, replications: Sequence[int], workers: int, *, in_order: bool = True
+    task: Task, seed: int, replications: Sequence[int], workers: int
 ) -> Iterator[dict[int, Any]]:
-    """The task's results by replication, a batch at a time: in order, or else as each one ends."""
+    """The task's results by replication, a batch at a time, as each one ends."""
     from joblib import Parallel, delayed, effective_n_jobs  # slow to import
 
     firsts = range(0, len(replications), BATCH)
     calls = (delayed(run)(task, seed, replications[i : i + BATCH]) for i in firsts)
     with threadpool_limits(1):  # threads share this limit, and would restore one another's
         try:
-            stream = Parallel(workers, return_as="generator" if in_order else "generator_unordered")
+            stream = Parallel(workers, return_as="generator_unordered")
         except ValueError:  # some back ends return only whole lists
             while wave := list(islice(calls, effective_n_jobs(workers))):
                 yield from Parallel(workers)(wave)
@@ -41,7 +41,7 @@ def in_batches(
 def run(task: Task, seed: int, replications: Sequence[int]) -> dict[int, Any]:
     """Replication r has its own generator, made from the seed and r."""
     # Once it has freed a block this large, Linux's allocator reuses memory for temporary arrays.
-    # Until then it asks the system for each one, which takes a third of a replica's time.
+    # Until then it asks the system for each one, which makes replicas 30% slower.
     np.empty(CHUNK_FLOATS)
     # One BLAS thread, so that sums are added in the same order on every worker.
     with threadpool_limits(1), silenced():

@@ -36,10 +36,9 @@ class Economy:
     impact: Array
     volatility: Array  # (T, 1)
     pool: Array  # (T, n)
-    proxy: Array  # (T, proxies), as in the data
     news: Array  # (T, proxies), whether a proxy is neither missing nor zero
     loadings: Array  # (proxies, n), on the dates with news
-    noise: Array  # (T, proxies)
+    noise: Array  # (T, proxies); on dates without news, the zero or NaN of the data
     shock_of_proxy: tuple[int, ...]
     median_f: tuple[float, ...] = ()  # each proxy's robust first-stage F, over replicas
 
@@ -62,7 +61,7 @@ class Economy:
             targets = sorted(set(owners)) if estimate.estimator.joint else [owner]
             loadings[k, targets], noise[on, k] = _split_proxy(proxy[on, k], shocks[on], targets)
         impact = np.sqrt(var.dates / var.degrees_of_freedom) * var.cholesky @ rotation
-        economy = cls(var, impact, volatility, pool, proxy, news, loadings, noise, owners)
+        economy = cls(var, impact, volatility, pool, news, loadings, noise, owners)
         slopes, statistics = [], []
         for _ in range(PILOT // 10):
             pilot, proxies = economy.samples([rng] * 10)
@@ -89,7 +88,7 @@ class Economy:
         path = (firsts + np.arange(-(-dates // VOLATILITY_BLOCKS))).ravel()[:dates] % dates
         shocks = self.volatility[path] * self.pool[sources, range(n)]
         measures = shocks @ self.loadings.T + self.noise[sources[:, owners], range(len(owners))]
-        return shocks, np.where(self.news, measures, self.proxy)
+        return shocks, np.where(self.news, measures, self.noise)
 
     @cached_property
     def _strata(self) -> list[tuple[int, Array]]:
