@@ -21,6 +21,7 @@ from hgmm_lite.results.fit import Fit
 from hgmm_lite.results.labels import Labels
 from hgmm_lite.results.projections import local_projections
 from hgmm_lite.results.report import Report, report_of
+from hgmm_lite.results.responses import chosen_horizon
 from hgmm_lite.results.sets import AndersonRubinSets
 from hgmm_lite.results.specification import residual_checks
 from hgmm_lite.results.stress_test import StressTest, stress_test_of
@@ -314,7 +315,7 @@ class SVAR:
 
     def report(
         self,
-        horizon: int = 20,
+        horizon: int | None = None,
         *,
         shock: int | str = 0,
         level: float = 0.90,
@@ -335,6 +336,8 @@ class SVAR:
 
         Parameters
         ----------
+        horizon
+            By default 20, or 0 if the VAR has no lags.
         second
             ``"score"``, or ``"hybrid"`` for the paper's conditions, which take much longer.
         local_projections
@@ -351,6 +354,7 @@ class SVAR:
         """
         check_choice("second", second, ("score", "hybrid"))
         check_flags(local_projections=local_projections)
+        horizon = chosen_horizon(horizon, self.reduced_form.lags)
         asked: dict[str, Any] = {"horizon": horizon, "shock": shock, "level": level, "unit": unit}
         asked["cumulative"] = cumulative
         projections = self.local_projections(**asked) if local_projections else None

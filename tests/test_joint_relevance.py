@@ -94,7 +94,9 @@ def test_the_report_says_when_the_ordering_is_rejected():
     model = model_of(TURNED, 1000, relevance="joint")
     report = model.report(horizon=1, draws=19, progress=False)
     assert (report.finding, report.baseline.bands) == ("conflict", "simulated")
-    assert "reject the ordering" in report.explanation
+    assert "reject the ordering" in report.explanation and "both bands" in report.explanation
+    other = model.report(horizon=1, shock=2, draws=19, progress=False)
+    assert other.finding == "no proxy" and "both bands" not in other.explanation
     assert model.proxy_test()["df"].tolist() == [2, 2]
 
 

@@ -28,7 +28,10 @@ QUICK_SETS = {"draws": 199, "candidates": 300}  # fewer candidates can only shor
 
 
 def replicate(rng: np.random.Generator, seeds: str, **fixed: Any) -> dict[str, Any]:
-    """The steps of ``model.report``, with one set of replicas for both kinds of effect."""
+    """The steps of ``model.report``, with one set of replicas for both kinds of effect.
+
+    ``tests/book/test_report_study.py`` holds the two to each other.
+    """
     economy = draw(rng, **fixed)
     model, row = economy.model, dict(economy.levels)
     proxy_only, score = model.fit("proxy", starts=1), model.fit("score")
@@ -55,7 +58,7 @@ def replicate(rng: np.random.Generator, seeds: str, **fixed: Any) -> dict[str, A
             if (effect, variable, h) != ("unit", 0, 0)  # that one is set to one
         }
         row[f"length_ratio {effect}"] = findings.length_ratio(second, sets)
-    row |= dict(findings.evidence_for(estimate, 0, sets, second).drop("length_ratio"))
+    row |= dict(findings.evidence_for(score._influence, 0, sets, second).drop("length_ratio"))
     row["robust_f"] = robust_f(estimate, estimate.var, estimate.proxy)[0]
     row["replica_f"] = trials.median_f[0]
     for fit in (proxy_only, score):
@@ -67,7 +70,10 @@ def replicate(rng: np.random.Generator, seeds: str, **fixed: Any) -> dict[str, A
 def with_findings(table: pd.DataFrame) -> pd.DataFrame:
     for effect in EFFECTS:
         evidence = table.rename(columns={f"length_ratio {effect}": "length_ratio"})
-        table[f"finding {effect}"] = [findings.finding_from(e)[0] for _, e in evidence.iterrows()]
+        table[f"finding {effect}"] = [
+            findings.finding_from(row, has_proxy=True, joint=False)[0]
+            for _, row in evidence.iterrows()
+        ]
     return table
 
 

@@ -73,23 +73,25 @@ def every_response(shocks: dict[str, list[Curve]], xlabel: str, label: str, colo
     return figure
 
 
-def every_impact(shocks: dict[str, list[Curve]], xlabel: str, label: str, color: str) -> Figure:
-    """A panel for each variable, with a dot and a bar for the impact of each shock on it."""
+def every_impact(shocks: dict[str, list[Curve]], xlabel: str, colors: list[str]) -> Figure:
+    """A panel for each variable, with a dot and a bar for each shock, or each estimate of one."""
     rows = list(zip(*shocks.values(), strict=True))
     figure = _titled_panels([curves[0] for curves in rows], 0.9 + 0.3 * len(shocks))
     for axes, curves in zip(figure.axes, rows, strict=True):
         ends = np.array([np.ravel(piece) for curve in curves for piece in curve.pieces])
         places = [place for place, curve in enumerate(curves) for _ in curve.pieces]
         axes.axvline(0, color="0.3", linewidth=0.6)
-        axes.plot([curve.path[0] for curve in curves], range(len(curves)), "o", color=color)
+        for place, curve in enumerate(curves):
+            axes.plot(curve.path[0], place, "o", color=colors[place])
         axes.update_datalim([(end, 0) for end in ends[np.isfinite(ends)]])
         axes.set_xlim(axes.get_xlim())  # an infinite end runs off the panel
-        axes.hlines(places, *np.clip(ends, *axes.get_xlim()).T, color=color, alpha=0.4, lw=5)
+        left, right = np.clip(ends, *axes.get_xlim()).T
+        axes.hlines(places, left, right, [colors[place] for place in places], alpha=0.4, lw=5)
         axes.locator_params(axis="x", nbins=4)
         axes.set_yticks(range(len(shocks)), [_wrapped(shock, 18) for shock in shocks])
         axes.set(ylim=(len(shocks) - 0.5, -0.5), xlabel=_wrapped(curves[0].unit, 24))
         axes.tick_params(labelleft=axes.get_position().x0 == figure.axes[0].get_position().x0)
-    figure.supxlabel(_wrapped(f"{xlabel}: {label}", 70), fontsize="medium")
+    figure.supxlabel(_wrapped(xlabel, 70), fontsize="medium")
     return figure
 
 

@@ -32,28 +32,26 @@ def tests_of(estimate: Estimate) -> dict[str, float]:
 
 def rejection(tests: dict[str, float] | pd.Series) -> str:
     """Which test rejects, as a clause; empty if neither does."""
-    for name, p_value, level in (
-        ("the test of the proxy", tests["proxy_test_p_value"], PROXY_TEST_LEVEL),
-        ("the J test", tests["j_test_p_value"], J_LEVEL),
-    ):
-        if p_value < level:
-            return f"{name} rejects ({p_in_words(p_value)})"
-    return ""
+    proxy, j = tests["proxy_test_p_value"], tests["j_test_p_value"]
+    if proxy < PROXY_TEST_LEVEL:
+        return f"the test of the proxy rejects ({p_in_words(proxy)})"
+    return f"the J test rejects ({p_in_words(j)})" if j < J_LEVEL else ""
 
 
 def evidence_for(
-    estimate: Estimate, shock: int, baseline: Responses | None, second: Responses
+    influence: Influence, shock: int, baseline: Responses | None, second: Responses
 ) -> pd.Series:
     """The numbers on which a finding rests."""
-    found = {"strength": non_gaussian_strength(estimate)[shock], **tests_of(estimate)}
+    estimate, strength = influence.estimate, non_gaussian_strength(influence.estimate)
+    found = {"strength": strength[shock], **tests_of(estimate)}
     if baseline is not None:
         found["label_probability"] = label_probabilities(estimate)[shock]
         found["length_ratio"] = length_ratio(second, baseline)
     if isinstance(baseline, AndersonRubinSets):
         found["outside_share"] = _outside(baseline, second).mean(axis=None)
     if estimate.estimator.joint:
-        weak = non_gaussian_strength(estimate)[: len(estimate.targets)].min() < WEAK_HIGHER_MOMENTS
-        found["ordering_p_value"] = np.nan if weak else ordering_test(Influence(estimate)).p_value
+        weak = strength[: len(estimate.targets)].min() < WEAK_HIGHER_MOMENTS
+        found["ordering_p_value"] = np.nan if weak else ordering_test(influence).p_value
     return pd.Series(found, name="evidence")
 
 
@@ -62,11 +60,14 @@ def length_ratio(second: Responses, baseline: Responses) -> float:
     return ((second.upper - second.lower) / (baseline.upper - baseline.lower)).stack().median()
 
 
-def finding_from(evidence: pd.Series) -> tuple[str, str]:
-    """The finding, and its reasons followed by what to write in a paper."""
+def finding_from(evidence: pd.Series, has_proxy: bool, joint: bool) -> tuple[str, str]:
+    """The finding, and its reasons followed by what to write in a paper.
+
+    ``joint`` says that the proxies are jointly relevant, so that the baseline has no sets.
+    """
     strength = f"strength {evidence['strength']:.0f}, where {WEAK_HIGHER_MOMENTS} is enough"
     weak, rejected = evidence["strength"] < WEAK_HIGHER_MOMENTS, rejection(evidence)
-    if "length_ratio" not in evidence:
+    if not has_proxy:
         quality = f"They are {'too weak to rely on' if weak else 'informative'} ({strength})"
         return "no proxy", (
             "This shock has no proxy, so the estimate rests on the shapes of the shocks' "
@@ -74,7 +75,7 @@ def finding_from(evidence: pd.Series) -> tuple[str, str]:
             "say that the shocks are assumed to be independent, and argue for this one's name from "
             "its signs and its largest dates."
         )
-    sets = "bands" if "ordering_p_value" in evidence else "sets"  # see NO_SETS
+    sets = "bands" if joint else "sets"
     lead = f"In a paper, report the proxy alone with its {sets}"
     if rejected:
         return "conflict", (
@@ -83,7 +84,7 @@ def finding_from(evidence: pd.Series) -> tuple[str, str]:
             f"cannot say which. {lead}, say that the test rejects, and show the second estimate "
             "only as a contrast."
         )
-    if evidence.get("ordering_p_value", 1) < PROXY_TEST_LEVEL:
+    if joint and evidence["ordering_p_value"] < PROXY_TEST_LEVEL:
         return "conflict", (
             "The shapes of the shocks' distributions reject the ordering of the targets that the "
             f"proxies alone need. {lead}, and beside it the second estimate, which needs none."
@@ -96,7 +97,7 @@ def finding_from(evidence: pd.Series) -> tuple[str, str]:
     else:
         gain = f"is typically {1 - ratio:.0%} shorter than the {sets}"
         gain = gain if ratio else f"is bounded where the {sets} are not"
-        if evidence.get("outside_share", 0) > 0:
+        if not joint and evidence["outside_share"] > 0:
             gain += ", but the second estimate leaves them in places, so the two may disagree"
         assumed = "independent shocks"
         if (chance := evidence["label_probability"]) < SURE_LABEL:

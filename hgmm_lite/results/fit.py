@@ -13,7 +13,6 @@ from hgmm_lite.core.estimation import Estimate
 from hgmm_lite.core.recipes import Recipe, changes_to
 from hgmm_lite.core.responses import check_horizon
 from hgmm_lite.core.rotations import checked
-from hgmm_lite.data.names import some_of
 from hgmm_lite.display.latex import to_latex, warn_of_rounding
 from hgmm_lite.display.spreadsheet import write_csv
 from hgmm_lite.display.summary import Summary
@@ -25,6 +24,7 @@ from hgmm_lite.results.labels import Labels
 from hgmm_lite.results.responses import (
     BANDS,
     Responses,
+    chosen_horizon,
     cumulated_positions,
     plot_shocks,
     response_fields,
@@ -405,18 +405,11 @@ class Fit:
         warn_about_bands(self._influence, self._labels, request, bands)
         return tables.function_bands(self._influence, function, bands, request)
 
-    def plot(
-        self,
-        horizon: int | None = None,
-        *,
-        shocks: Iterable[int | str] | None = None,
-        variables: Iterable[Hashable] | None = None,
-        **options: Any,
-    ) -> "Figure":
-        """The responses to every identified shock, or to those in ``shocks``, in one figure.
+    def plot(self, horizon: int | None = None, **options: Any) -> "Figure":
+        """The responses to every identified shock, in one figure.
 
         ``horizon`` is 20 by default, or 0 if the VAR has no lags; 0 draws the impacts alone.
-        ``variables`` chooses the panels, and ``options`` such as ``unit`` go to :meth:`irf`.
+        ``options`` such as ``unit`` go to :meth:`irf`.
 
         Examples
         --------
@@ -424,9 +417,8 @@ class Fit:
         >>> data, proxy, shocks = hg.paper_design(k=1).simulate(500)
         >>> figure = hg.SVAR(data, proxy, lags=2).fit().plot(12, level=0.68)
         """
-        last = (20 if self._estimate.var.lags else 0) if horizon is None else horizon
-        chosen = some_of(shocks, list(self._labels.shocks), "shocks")
-        return plot_shocks([self.irf(last, shock, **options) for shock in chosen], variables)
+        last = chosen_horizon(horizon, self._estimate.var.lags)
+        return plot_shocks([self.irf(last, shock, **options) for shock in self._labels.shocks])
 
     def anderson_rubin(
         self,

@@ -19,7 +19,7 @@ from hgmm_lite.display.spreadsheet import write_csv
 from hgmm_lite.display.summary import WIDTH, Summary, inert
 from hgmm_lite.results import findings
 from hgmm_lite.results.fit import Fit
-from hgmm_lite.results.responses import Responses
+from hgmm_lite.results.responses import Responses, plot_impacts
 from hgmm_lite.results.sets import AndersonRubinSets
 from hgmm_lite.results.summary import heading, in_words
 from hgmm_lite.results.warnings import unanswered
@@ -139,11 +139,18 @@ class Report:
         return f"{opening}\n{self._details(typeset=True).to_html()}"
 
     def plot(self, variables: Any = None) -> "Figure":
-        """The baseline with its sets shaded, and the second opinion with its band outlined."""
-        figure = None
-        for part in self._parts.values():
-            figure = part.plot(figure, fill=figure is None, variables=variables)
-        return figure  # type: ignore[return-value]
+        """The baseline with its sets shaded, and the second opinion with its band outlined.
+
+        If the horizon is 0, each estimate is a dot and its band a bar.
+        """
+        first, *others = parts = self._parts.values()
+        if len(first.estimate) == 1:
+            xlabel = f"Impact of the shock ({first._shock_in_words})"
+            return plot_impacts({part._key: part for part in parts}, variables, xlabel)
+        figure = first.plot(variables=variables)
+        for part in others:
+            part.plot(figure, fill=False, variables=variables)
+        return figure
 
     def to_frame(self) -> pd.DataFrame:
         """Every estimate and band by variable and horizon, in columns like ``baseline_lower``."""
@@ -195,12 +202,13 @@ def report_of(
     with silenced() as doubts:
         second = fit.irf(bands="simulated", **asked)
         baseline = None if proxy_only is None else _baseline(proxy_only, asked)
-    evidence = findings.evidence_for(estimate, shock, baseline, second)
-    finding, explanation = findings.finding_from(evidence)
-    if estimate.estimator.joint:
+    evidence = findings.evidence_for(fit._influence, shock, baseline, second)
+    has_proxy, joint = baseline is not None, estimate.estimator.joint
+    finding, explanation = findings.finding_from(evidence, has_proxy, joint)
+    if has_proxy and joint:
         explanation += f" {findings.NO_SETS}"
     notes = [
-        "" if baseline is None else findings.weak_baseline(estimate, shock),
+        findings.weak_baseline(estimate, shock) if has_proxy else "",
         findings.departures(baseline, second) if isinstance(baseline, AndersonRubinSets) else "",
         _resemblances(proxy_only, fit, shock),
     ]

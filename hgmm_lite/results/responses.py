@@ -110,10 +110,9 @@ class Responses:
         """
         from hgmm_lite.display import plots  # matplotlib is slow to import
 
-        curves, captions = self._curves(variables), self._captions
+        curves = self._curves(variables)
         if figure is None:
-            shock = captions.shock(self.shock).removesuffix(" shock")
-            xlabel = f"{captions.periods} after the shock ({shock}, {self._size})"
+            xlabel = f"{self._captions.periods} after the shock ({self._shock_in_words})"
             figure = plots.panels(curves, xlabel)
         color = color or COLORS[self.moments]
         plots.draw_responses(figure, curves, label or self._key, color, fill)
@@ -138,6 +137,10 @@ class Responses:
     @property
     def _size(self) -> str:
         return "one s.d." if self.unit is None else f"{self.unit:+g} on impact"
+
+    @property
+    def _shock_in_words(self) -> str:
+        return f"{self._captions.shock(self.shock).removesuffix(' shock')}, {self._size}"
 
     @property
     def _level_in_words(self) -> str:
@@ -218,16 +221,29 @@ def cumulated_positions(cumulative: Any, variables: list[Hashable]) -> bool | tu
     return bool(cumulative)
 
 
-def plot_shocks(shocks: list[Responses], variables: Any) -> "Figure":
+def chosen_horizon(horizon: int | None, lags: int) -> int:
+    """By default 20, or 0 if the VAR has no lags, since its shocks then act on impact alone."""
+    default = 20 if lags else 0
+    return default if horizon is None else horizon
+
+
+def plot_shocks(shocks: list[Responses]) -> "Figure":
     """The responses to several shocks, which differ in nothing else, in one figure."""
     from hgmm_lite.display import plots
 
-    first, color = shocks[0], COLORS[shocks[0].moments]
-    curves = {each._captions.shock(each.shock): each._curves(variables) for each in shocks}
+    first, by_name = shocks[0], {each._captions.shock(each.shock): each for each in shocks}
     if len(first.estimate) == 1:
-        xlabel = f"Impact of each shock ({first._size})"
-        return plots.every_impact(curves, xlabel, first._key, color)
+        return plot_impacts(by_name, None, f"Impact of each shock ({first._size}): {first._key}")
     if len(shocks) == 1:
-        return first.plot(variables=variables)
+        return first.plot()
+    curves = {name: each._curves(None) for name, each in by_name.items()}
     xlabel = f"{first._captions.periods} after each shock ({first._size})"
-    return plots.every_response(curves, xlabel, first._key, color)
+    return plots.every_response(curves, xlabel, first._key, COLORS[first.moments])
+
+
+def plot_impacts(rows: dict[str, Responses], variables: Any, xlabel: str) -> "Figure":
+    """Several results on impact alone, each in a row of its own under its name."""
+    from hgmm_lite.display import plots
+
+    curves = {name: each._curves(variables) for name, each in rows.items()}
+    return plots.every_impact(curves, xlabel, [COLORS[each.moments] for each in rows.values()])

@@ -1,5 +1,7 @@
 """The words on figures, and the figures of several shocks."""
 
+from itertools import product
+
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
@@ -60,10 +62,8 @@ def test_words_for_no_variable_are_refused(name, given):
 
 def test_each_shock_has_a_column_of_panels():
     fit = model().fit()
-    figure = fit.plot(3, shocks=["other 2", 0], variables=["c", "a"], cumulative=True)
-    for axes, (name, shock) in zip(
-        figure.axes, [("c", 2), ("c", 0), ("a", 2), ("a", 0)], strict=True
-    ):
+    figure = fit.plot(3, cumulative=True)
+    for axes, (name, shock) in zip(figure.axes, product("abc", range(3)), strict=True):
         expected = fit.irf(3, shock, cumulative=True).to_frame().loc[name].T
         assert_allclose([line.get_ydata() for line in axes.lines[1:4]], expected)
 
@@ -71,7 +71,7 @@ def test_each_shock_has_a_column_of_panels():
 def test_without_lags_the_impacts_are_drawn():
     fit = model(lags=0).fit()
     for axes, name in zip(fit.plot().axes, "abc", strict=True):
-        assert_allclose(axes.lines[1].get_xdata(), fit.impact.loc[name])
+        assert_allclose([line.get_xdata()[0] for line in axes.lines[1:]], fit.impact.loc[name])
         bars = np.array(axes.collections[0].get_segments())[..., 0]
         ends = [fit.irf(0, shock).to_frame().loc[(name, 0)].iloc[1:] for shock in range(3)]
         assert_allclose(bars, ends)

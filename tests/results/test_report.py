@@ -65,8 +65,8 @@ def test_normal_shocks_give_no_gain_and_a_contaminated_proxy_a_conflict(design, 
 )
 def test_each_branch_of_the_rule_gives_its_reason(change, finding, words):
     evidence = {"strength": 90, "proxy_test_p_value": 0.5, "j_test_p_value": 0.5}
-    evidence |= {"label_probability": 0.99, "length_ratio": 0.5}
-    found, explanation = findings.finding_from(pd.Series(evidence | change))
+    evidence |= {"label_probability": 0.99, "length_ratio": 0.5, "outside_share": 0}
+    found, explanation = findings.finding_from(pd.Series(evidence | change), True, False)
     assert found == finding and words in explanation
 
 
@@ -83,6 +83,18 @@ def test_the_papers_hybrid_and_local_projections_come_on_request():
     report = model_of().report(second="hybrid", local_projections=True, **QUICK)
     assert report.second.moments == "hybrid" and "projection_lower" in report.to_frame()
     assert len(report.plot().legends[0].get_texts()) == 3
+
+
+def test_without_lags_it_draws_each_estimate_of_the_impacts():
+    model = model_of(FAT.replace(slopes=np.empty((3, 0))))
+    report = model.report(draws=19, local_projections=True, progress=False)
+    table, panels = report.to_frame().drop(columns=["cumulated", "finding"]), report.plot().axes
+    for axes, row in zip(panels, table.to_numpy(), strict=True):
+        dots = [line.get_xdata()[0] for line in axes.lines[1:]]
+        bars = np.array(axes.collections[0].get_segments())[..., 0]
+        np.testing.assert_allclose(np.c_[dots, bars].ravel(), row)
+    names = [label.get_text().replace("\n", " ") for label in panels[0].get_yticklabels()]
+    assert names[:2] == ["proxy only, 90% AR set", "score, 90% simulated band"]
 
 
 def test_it_says_where_the_second_estimate_leaves_the_sets(report):
