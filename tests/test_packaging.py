@@ -93,7 +93,7 @@ def test_the_wheel_holds_the_library_and_the_books_results_alone(wheel):
         names = {name for name in archive.namelist() if ".dist-info/" not in name}
     modules = {path.relative_to(ROOT).as_posix() for path in (ROOT / "hgmm_lite").rglob("*.py")}
     tables = {f"hgmm_lite/book_results/{path.name}" for path in ROOT.glob("book/results/*.csv")}
-    others = ["py.typed", "data/sources.toml", "data/titles.toml"]
+    others = ["py.typed", "data/sources.toml", "data/studies.toml"]
     assert names == modules | tables | {f"hgmm_lite/{name}" for name in others}
 
 

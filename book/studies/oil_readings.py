@@ -14,8 +14,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 import hgmm_lite as hg
-from hgmm_lite.data import sources
-from hgmm_lite.datasets import _us_trading_days
+from hgmm_lite.data import sources, studies
 from hgmm_lite.inference.ar_search import completed, judged, normalized
 from hgmm_lite.inference.ar_statistics import statistic
 
@@ -30,9 +29,8 @@ PAPER_SIZES = {"block_length": BLOCK, "draws": 9_999, "candidates": 100_000}
 
 def proxies() -> dict[str, pd.Series]:
     """The monthly proxy under each choice that the paper leaves open, and the plain sum."""
-    path = sources.locate(sources.SURPRISES)
-    sheet = pd.read_excel(path, sheet_name="Daily", index_col=0, engine="openpyxl")
-    daily, sessions = sheet["PC"], _us_trading_days()
+    sheet = studies.oil_days(sources.locate("oilSupplyNewsShocks_2017M12.xlsx"))
+    daily, sessions = sheet["PC"], studies.us_trading_days()
     recipes = {
         "trading days": (daily, {"trading_days": sessions}),
         "weekdays": (daily, {}),

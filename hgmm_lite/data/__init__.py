@@ -16,5 +16,6 @@ Nothing here is part of the method. Read in this order:
 12. ``names`` and ``signs``: the variables that a user means, and the signs that name shocks.
 13. ``inputs``: the checks behind ``SVAR``, and the arrays that pass them.
 14. ``dummies``: dummies for the dates that a user names (chapter 19).
-15. ``sources``: finding or downloading the files of the book's studies.
+15. ``sources`` and ``studies``: finding or downloading the files of the book's studies, and
+    reading them.
 """

@@ -10,11 +10,6 @@ warnings.filterwarnings("ignore", "IProgress not found")
 import pooch  # noqa: E402
 
 HOST = "https://raw.githubusercontent.com"
-OIL, SURPRISES = "OilDataM.mat", "oilSupplyNewsShocks_2017M12.xlsx"
-EURO, GK = "vardailydataset.csv", "gk.csv.gz"
-BRAUN, FISCAL = "data_BH_AER_updated.xlsx", "mertens_ravn_2014.mat"
-KILIAN, SHORTFALLS = "kilian_2009.txt", "kilian_2008_instrument.txt"
-FOMC, FOMC_SHOCKS, TAXES = "fomc_surprises_jk.csv", "U1s.csv", "MR_AER_DATASET.csv"
 SOURCES = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 
 

@@ -9,6 +9,7 @@ from statsmodels.api import OLS
 from statsmodels.sandbox.regression.gmm import IV2SLS
 
 import hgmm_lite as hg
+from hgmm_lite.data import sources, studies
 from tests.economies import model_of, quiet
 
 pytestmark = quiet
@@ -77,7 +78,8 @@ def test_coverage_where_no_var_recovers_the_shock(relevance):
 def test_stock_and_watsons_projections():
     study = hg.datasets.load("gertler_karadi_baseline")
     data = study.data.assign(**study.data[["ip", "cpi"]].diff()).dropna()
-    proxy = hg.datasets._gertler_karadi()["ff4"]  # from 1990, a year before the study's
+    # This proxy starts in 1990, a year before the study's.
+    proxy = studies.gertler_karadi(sources.locate("gk.csv.gz"))["ff4_tc"]
     found = hg.SVAR(data, proxy, 4).local_projections(12).estimate.loc[[0, 6, 12]]
     assert_allclose(found[["rate_1y", "ebp"]].T, [[1, 1.12, 0.78], [0.69, 1.34, 0.84]], atol=0.005)
 
