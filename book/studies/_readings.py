@@ -15,7 +15,7 @@ from _study import CHECKPOINTS
 
 import hgmm_lite as hg
 from hgmm_lite.core.comoments import Sample
-from hgmm_lite.inference.anderson_rubin import invert
+from hgmm_lite.inference.ar_ends import invert
 from hgmm_lite.inference.ar_statistics import (
     FixedVarTest,
     distinct_comoments,

@@ -12,9 +12,8 @@ Read in this order:
    ``tails`` finds.
 8. ``ar_statistics``: the Anderson-Rubin test of one candidate shock (chapter 9).
 9. ``ar_search``: the search for the candidates that it accepts (chapter 9).
-10. ``ar_ends``: from those candidates to the ends of a set for each response (chapter 9).
-11. ``anderson_rubin``: those three steps together (chapter 9).
-12. ``decompositions``: forecast-error variance and historical decompositions (chapter 17).
-13. ``influential``: the dates that stand out or move the estimate (chapter 19).
-14. ``projections``: local projections with the proxy as their instrument (chapter 22).
+10. ``ar_ends``: from a test, by that search, to the ends of a set for each response (chapter 9).
+11. ``decompositions``: forecast-error variance and historical decompositions (chapter 17).
+12. ``influential``: the dates that stand out or move the estimate (chapter 19).
+13. ``projections``: local projections with the proxy as their instrument (chapter 22).
 """

@@ -1,7 +1,7 @@
 """From the directions that a test accepts to confidence sets for responses (chapter 9).
 
-Each function returns the ends, of shape (2, responses). A lower end above the upper one means
-that the set passes through infinity: it is the two rays outside them.
+Ends have the shape (2, responses). A lower end above the upper one means that the set passes
+through infinity: it is the two rays outside them.
 """
 
 from dataclasses import dataclass, replace
@@ -9,16 +9,45 @@ from functools import cached_property
 
 import numpy as np
 from scipy.special import ndtri
+from tqdm import tqdm
 
 from hgmm_lite.core.arrays import Array
 from hgmm_lite.core.responses import impulse_responses, response_errors
-from hgmm_lite.inference.ar_search import EDGE, Region
-from hgmm_lite.inference.ar_statistics import JointTest, chunks
-from hgmm_lite.inference.bands import Request
+from hgmm_lite.inference.ar_search import EDGE, Region, normalized
+from hgmm_lite.inference.ar_statistics import FixedVarTest, JointTest, Test, chunks
+from hgmm_lite.inference.bands import Band, Request
 from hgmm_lite.inference.standard_errors import Influence, variance_surprises
 
 SIDES = np.array([[-1.0], [1.0]])
 NARROWEST_GAP = 0.03  # radians; a search cannot tell a narrower gap from none, so it is filled
+
+
+def invert(
+    influence: Influence, request: Request, test: Test, candidates: int, bar: tqdm | None = None
+) -> tuple[Band, Region]:
+    """The sets that a test gives, and the directions that they came from."""
+    estimate, rng = influence.estimate, np.random.default_rng(request.seed)
+    paths = Paths(influence, replace(request, seed=rng))  # its draws follow those of the search
+    own, guess = estimate.own_variable(request.shock), estimate.rotation[:, request.shock]
+    pole, column = normalized(estimate.cholesky[own]), estimate.impact[:, request.shock]
+    if request.unit is None:  # the user's signs may say that the shock lowers its variable
+        pole = pole * np.sign(pole @ guess)
+    region = Region.explore(test, pole, guess, candidates, rng, bar or tqdm(disable=True))
+    if not len(region.slack):
+        ends = np.full((2, len(paths.vectors)), np.nan)
+    elif isinstance(test, FixedVarTest):
+        ends = fixed_var_ends(region, paths) / (abs(column[own]) if request.unit else 1)
+    elif request.unit is None:
+        ends = joint_ends(region, paths)
+    elif test.overidentifying:
+        ends = unit_effect_ends(region, paths, own)
+    else:
+        ends = closed_form_ends(test, paths, own)
+    center = request.responses(estimate, estimate.var.slopes, column)
+    failed = request.draws - len(test.errors) if isinstance(test, FixedVarTest) else 0
+    scale = request.unit or 1.0
+    lower, upper = (scale * ends[:: int(np.sign(scale))]).reshape(2, *center.shape)
+    return Band(center, lower, upper, failed), region
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,8 +106,7 @@ class Paths:
             return np.zeros_like(moves)
         var = influence.estimate.var
         exact, linear = request.tails(moves.shape), request.tails(moves.shape)
-        for mix in influence.multipliers(request.draws, request.seed, 4 * self.vectors.size):
-            errors = influence.drawn_slopes(mix)
+        for (errors,) in influence.drawn(request.draws, request.seed, 4 * self.vectors.size):
             change = self._at(var.slopes + errors) - self.vectors
             exact.add(np.einsum("brn,srn->bsr", change, columns))
             linear.add(np.einsum("rbn,srn->bsr", self.errors(errors), columns))
@@ -157,8 +185,7 @@ def unit_effect_ends(region: Region, paths: Paths, own: int) -> Array:
     values, leaders = region.maximize(angles_from_cut)
     angles, columns = SIDES * values.reshape(2, -1), leaders.reshape(2, *paths.vectors.shape)
     everything = (angles[1] - angles[0] > np.pi - NARROWEST_GAP) & (not bounded)
-    columns = columns / (columns @ denominator)[..., None]
-    return _widened(np.tan(angles + cut) * scale, everything, columns, paths)
+    return _widened(np.tan(angles + cut) * scale, everything, columns, paths, own)
 
 
 def _middle_of_widest_gap(arcs: Array) -> Array:
@@ -174,7 +201,7 @@ def closed_form_ends(test: JointTest, paths: Paths, own: int) -> Array:
     With :math:`\gamma = E[m w]`, it is every :math:`\theta` at which the t statistic of
     :math:`(c - \theta h)'\gamma` is small: a quadratic inequality.
     """
-    products = test.proxy[0, :, None] * test.sample.whitened[0].T
+    products = test.proxy[0, :, None] * test.whitened.T
     gamma, below = products.mean(axis=0), paths.vectors[own]
     v = np.zeros((len(paths.vectors), len(gamma) + 1, len(gamma) + 1))
     factor = paths.influence.covariance_factor(test.inflation * products, paths.vectors.size)
@@ -192,12 +219,14 @@ def closed_form_ends(test: JointTest, paths: Paths, own: int) -> Array:
     columns = gamma - pull / np.where(miss == 0, np.inf, miss)[..., None]
     everything = (a < 0) & (b**2 <= a * c)
     columns[:, own] = columns[:, everything] = gamma  # these have no ends to reconcile
-    columns = columns / (columns @ below)[..., None]
-    return _widened(ends, everything, columns, paths)
+    return _widened(ends, everything, columns, paths, own)
 
 
-def _widened(ends: Array, everything: Array, columns: Array, paths: Paths) -> Array:
-    """Allow for curvature, which may close the gap between two rays."""
+def _widened(ends: Array, everything: Array, columns: Array, paths: Paths, own: int) -> Array:
+    """Allow for curvature in a unit effect, which may close the gap between two rays."""
+    columns = columns / (columns @ paths.vectors[own])[..., None]
     shifted = ends + paths.curvature_shift(columns, ends - (columns * paths.vectors).sum(axis=-1))
     gap_closes = (ends[0] > ends[1]) & (shifted[0] <= shifted[1])
-    return np.where(everything | gap_closes, SIDES * np.inf, shifted)
+    shifted[:, everything | gap_closes] = SIDES * np.inf
+    shifted[:, own] = 1
+    return shifted

@@ -38,11 +38,11 @@ def normalized(vectors: Array) -> Array:
     return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
 
 
-def judged(test: Test, directions: Array) -> tuple[Array, Array]:
-    """The statistic at each direction, and a critical value exact enough to give the verdict."""
+def judged(test: Test, directions: Array, exact: bool = False) -> tuple[Array, Array]:
+    """The statistic at each direction, and a critical value that is at least good for a verdict."""
     rotations = completed(directions)
     statistics = statistic(test, rotations)
-    return statistics, test.critical(rotations, statistics)
+    return statistics, test.critical(rotations, None if exact else statistics)
 
 
 def _linearized(test: Test, directions: Array) -> tuple[Array, Array, Array]:
@@ -116,8 +116,7 @@ class Region:
             starts.append(candidates[ratios.argmin()])
             ratios[np.abs(candidates @ starts[-1]) > 0.85] = np.inf
         minima = np.concatenate([starts, _descend(test, np.array(starts))])
-        rotations = completed(minima)
-        least, limit = statistic(test, rotations), test.critical(rotations)
+        least, limit = judged(test, minima, exact=True)
         points = np.concatenate([minima, candidates])
         points *= np.where(points @ pole < 0, -1, 1)[:, None]
         slack = np.concatenate([limit - least, critical - statistics])

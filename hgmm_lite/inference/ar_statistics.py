@@ -11,21 +11,25 @@ from itertools import combinations_with_replacement
 import numpy as np
 from scipy.special import chdtri
 
-from hgmm_lite.core.arrays import Array, net_of
+from hgmm_lite.core.arrays import CACHED_FLOATS, Array, net_of, slices
 from hgmm_lite.core.comoments import CoMoments, Sample, positions
 from hgmm_lite.core.conditions import Conditions, conditions_for
 from hgmm_lite.core.estimation import Estimate, Estimator
 from hgmm_lite.core.polynomials import Monomial, evaluate, product
 from hgmm_lite.core.rotations import givens, random_rotations
 from hgmm_lite.core.weights import long_run_covariance
+from hgmm_lite.inference.bands import Request
+from hgmm_lite.inference.bootstrap import resample
+from hgmm_lite.inference.standard_errors import Influence
 
-CHUNK_FLOATS = 250_000  # small enough to stay in the processor's cache
+MOST_BOOTSTRAP_VARIABLES = 10  # there are 946 distinct co-moments already
+MOST_COMOMENTS = 100_000_000  # over all draws; the critical values need every one, in 1.2 GB
 PILOT = 200  # rotations at which the range of the bootstrap critical value is measured
 
 
 def chunks(batch: Array, floats_each: int) -> list[Array]:
-    step = max(1, CHUNK_FLOATS // floats_each)
-    return [batch[first : first + step] for first in range(0, max(len(batch), 1), step)]
+    """Parts that stay in the processor's cache. An empty batch is one part."""
+    return [batch[part] for part in slices(max(len(batch), 1), floats_each, CACHED_FLOATS)]
 
 
 def _whiten(covariance: Array, values: Array) -> Array:
@@ -50,29 +54,27 @@ def _like_terms(n: int, degree: int) -> Array:
 
 
 @cache
-def _layout(conditions: Conditions) -> tuple[list[Monomial], dict[Monomial, int]]:
-    """The distinct co-moments of (w, m) in use, and where each monomial's expansion starts."""
-    basis: list[Monomial] = []
-    starts = {}
+def _layout(conditions: Conditions) -> dict[Monomial, int]:
+    """The distinct co-moments of (w, m) in use, with their places. Like ones are neighbours."""
+    places: dict[Monomial, int] = {}
     for monomial in (monomial for g in conditions.polynomials for monomial in g):
         proxies = tuple(variable for variable in monomial if variable >= conditions.n)
-        block = [lead + proxies for lead in _powers(conditions.n, len(monomial) - len(proxies))]
-        basis += [] if block[0] in basis else block
-        starts[monomial] = basis.index(block[0])
-    return basis, starts
+        for lead in _powers(conditions.n, len(monomial) - len(proxies)):
+            places.setdefault(lead + proxies, len(places))
+    return places
 
 
 def distinct_comoments(conditions: Conditions, sample: Sample) -> Array:
     """c, of shape (batch, co-moments)."""
     n, comoments = conditions.n, CoMoments.of(sample, conditions.higher_count > 0)
-    wanted = positions(_layout(conditions)[0], n, len(conditions.shock_of_proxy))
+    wanted = positions(list(_layout(conditions)), n, len(conditions.shock_of_proxy))
     return comoments.rotated(np.eye(n)[None])[:, wanted]
 
 
 def loadings(conditions: Conditions, rotations: Array) -> Array:
     """L(Q) such that g(Q) = L(Q) c: substitute e = Q'w in each condition and multiply out."""
-    (basis, starts), n = _layout(conditions), conditions.n
-    result = np.zeros((len(rotations), conditions.count, len(basis)))
+    places, n = _layout(conditions), conditions.n
+    result = np.zeros((len(rotations), conditions.count, len(places)))
     known: dict[Monomial, Array] = {(): np.ones((len(rotations), 1))}
     for row, polynomial in enumerate(conditions.polynomials):
         for monomial, coefficient in polynomial.items():
@@ -82,7 +84,7 @@ def loadings(conditions: Conditions, rotations: Array) -> Array:
                     terms = known[lead[:-1]][:, :, None] * rotations[:, None, :, lead[-1]]
                     collect = _like_terms(n, len(lead))
                     known[lead] = terms.reshape(-1, len(collect)) @ collect
-            first, expansion = starts[monomial], known[shocks]
+            first, expansion = places[(0,) * len(shocks) + monomial[len(shocks) :]], known[shocks]
             result[:, row, first : first + expansion.shape[1]] += coefficient * expansion
     return result
 
@@ -148,7 +150,7 @@ class FixedVarTest:
 def sample_test(conditions: Conditions, sample: Sample, level: float) -> FixedVarTest:
     """The test of the paper's simulations: the centred sample covariance, and chi-squared."""
     variables = sample.variables(np.eye(conditions.n)[None])
-    series = evaluate(_layout(conditions)[0], variables)[0].T
+    series = evaluate(list(_layout(conditions)), variables)[0].T
     errors = (series - series.mean(axis=0)) * np.sqrt(sample.dates - 1) / sample.dates
     return FixedVarTest(conditions, series.mean(axis=0), errors, level, chi_squared=True)
 
@@ -198,39 +200,28 @@ class JointTest:
     other shocks' average square, the covariance of each shock's conditions is :math:`E[a a' r]`.
     """
 
-    sample: Sample
+    whitened: Array  # (n, T)
+    proxy: Array  # (proxies, T), less what the regressors predict
     powers: tuple[int, ...]
     level: float
     inflation: float  # makes up for the degrees of freedom that the regressors take
     bandwidth: float | None  # of the products' own covariance; None uses E[a a' r]
 
-    @property
-    def others(self) -> int:
-        return self.sample.whitened.shape[1] - 1
-
-    @property
+    @cached_property
     def names(self) -> list[str]:
-        shocks = [f"e{j + 2}" for j in range(self.others)]
+        shocks = [f"e{j + 1}" for j in range(1, len(self.whitened))]
         own = [f"e1^{power} {shock}" for power in self.powers for shock in shocks]
         return own + [f"{shock} m{i + 1}" for i in range(len(self.proxy)) for shock in shocks]
 
-    @cached_property
+    @property
     def overidentifying(self) -> int:
         """The number of conditions beyond the n - 1 that a direction needs."""
-        return len(self.names) - self.others
-
-    @cached_property
-    def proxy(self) -> Array:
-        """(proxies, T), less what the regressors predict."""
-        return net_of(self.sample.regressors[0], self.sample.proxy[0])
-
-    @cached_property
-    def _sum_of_squares(self) -> Array:
-        return (self.sample.whitened[0] ** 2).sum(axis=0)
+        return len(self.names) - (len(self.whitened) - 1)
 
     def standardized(self, rotations: Array) -> Array:
-        parts = chunks(rotations, 8 * self.sample.dates)
-        return np.concatenate([self._standardized(part) for part in parts])
+        total = (self.whitened**2).sum(axis=0)  # the shocks' sum of squares, in any rotation
+        parts = chunks(rotations, 8 * len(total))
+        return np.concatenate([self._standardized(part, total) for part in parts])
 
     def _net_instruments(self, e: Array, r: Array) -> Array:
         r"""(candidates, instruments, T), the proxies first.
@@ -241,15 +232,14 @@ class JointTest:
         columns = [np.broadcast_to(proxy, e.shape) for proxy in self.proxy]
         for power in self.powers:
             lower = e ** (power - 1)
-            a, slope = lower * e, power * np.vecdot(lower, r)[:, None] / self.sample.dates
+            a, slope = lower * e, power * np.vecdot(lower, r)[:, None] / e.shape[1]
             columns.append(a - a.mean(axis=1, keepdims=True) - slope * e)
         return np.stack(columns, axis=1)
 
-    def _standardized(self, rotations: Array) -> Array:
-        w, dates = self.sample.whitened[0], self.sample.dates
-        shape = (len(rotations), self.overidentifying + self.others)
+    def _standardized(self, rotations: Array, total: Array) -> Array:
+        w, dates, shape = self.whitened, len(total), (len(rotations), len(self.names))
         e, rest = rotations[..., 0] @ w, rotations[..., 1:]
-        r = (self._sum_of_squares - e * e) / self.others
+        r = (total - e * e) / (len(w) - 1)
         a = self._net_instruments(e, r)
         g = a @ w.T @ rest / dates  # (candidates, instruments, other shocks)
         g[:, : len(self.proxy)] /= self.inflation
@@ -271,3 +261,35 @@ Test = FixedVarTest | JointTest
 
 def statistic(test: Test, rotations: Array) -> Array:
     return (test.standardized(rotations) ** 2).sum(axis=1)
+
+
+def chosen_test(influence: Influence, request: Request) -> Test:
+    """The recipe's test for one shock, which must have a proxy."""
+    estimate, recipe = influence.estimate, influence.estimate.recipe
+    conditions, own = one_shock(estimate.estimator, request.shock)
+    var, proxy = estimate.var, estimate.proxy[:, own]
+    if recipe.anderson_rubin == "joint":
+        if recipe.curved_bands:  # refuse now, not after the search
+            request.check_draws(2 * (request.horizon + 1) * conditions.n)
+        powers = estimate.estimator.own_powers
+        independent = recipe.weights == "independent" and powers
+        bandwidth = None if independent else influence.bandwidth
+        sample = Sample.of(var, proxy, standardize=True)
+        net = net_of(sample.regressors[0], sample.proxy[0])
+        return JointTest(var.whitened.T, net, powers, request.level, estimate.inflation, bandwidth)
+    if conditions.higher_count and conditions.n > MOST_BOOTSTRAP_VARIABLES:
+        raise ValueError(
+            f"The paper's sets with higher moments handle at most {MOST_BOOTSTRAP_VARIABLES} "
+            f"variables, not {conditions.n}. Use recipe='calibrated' or moments='proxy'."
+        )
+    sample = Sample.of(var, proxy, recipe.standardize_proxy)
+    (center,), draws = distinct_comoments(conditions, sample), request.draws
+    request.check_draws(len(center), 2 * conditions.count, MOST_COMOMENTS)
+    errors, count = np.empty((draws, len(center))), 0
+    for each in resample(var, proxy, draws, request.block_length, request.seed):
+        drawn = distinct_comoments(conditions, Sample.of(*each, recipe.standardize_proxy))
+        errors[count : count + len(drawn)] = drawn - center
+        count += len(drawn)
+    if count <= conditions.count:
+        raise ValueError(f"The proxy varied in too few of {draws} bootstrap draws. Use more.")
+    return FixedVarTest(conditions, center, errors[:count], request.level)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -17,14 +16,11 @@ from hgmm_lite.core.responses import impulse_responses, response_errors
 from hgmm_lite.core.rotations import nearest_rotation
 from hgmm_lite.inference.bootstrap import debiased, expanded_reach, reestimate, resample, slope_bias
 from hgmm_lite.inference.standard_errors import Influence
-from hgmm_lite.inference.tails import Tails, WholePaths
+from hgmm_lite.inference.tails import Tails
 
 MAX_DRAWN = 200_000_000  # draws times responses; the tails of a 90% band then take 200 MB
 MOST_KEPT = 20_000_000  # the same for a joint band, which keeps every draw, in 160 MB
 CENTRING_DRAWS = 200
-
-# From a batch of slopes and of impact matrices to what is wanted, as (draws, rows, columns).
-Measure = Callable[[Array, Array], Array]
 
 
 @dataclass(frozen=True)
@@ -40,15 +36,15 @@ class Request:
     draws: int = 999
     block_length: int | None = None
     seed: Seed = 0
+    function: Callable[[Array], Any] | None = None  # of every shock's responses, wanted instead
 
     def __post_init__(self) -> None:
         checks.check_count("horizon", self.horizon, 0, checks.MAX_HORIZON)
         checks.check_level(self.level)
         checks.check_flags(joint=self.joint)
         checks.check_seed(self.seed)
-        unit = self.unit
-        if unit is not None and not (isinstance(unit, Real) and np.isfinite(unit) and unit != 0):
-            raise ValueError(f"unit must be None or a non-zero number; got {unit!r}.")
+        is_size = isinstance(self.unit, Real) and np.isfinite(self.unit) and self.unit != 0
+        checks.require("unit", self.unit, self.unit is None or is_size, "None or a non-zero number")
 
     def responses(self, estimate: Estimate, slopes: Array, column: Array) -> Array:
         """(..., horizon + 1, n), for slopes and an impact column that may be a batch."""
@@ -57,7 +53,16 @@ class Request:
         return self.cumulated(impulse_responses(slopes, column[..., None], self.horizon)[..., 0])
 
     def measure(self, estimate: Estimate, slopes: Array, impact: Array) -> Array:
-        return self.responses(estimate, slopes, impact[..., self.shock])
+        """What is wanted, as (draws, rows, columns), at a batch of slopes and impact matrices."""
+        if self.function is None:
+            return self.responses(estimate, slopes, impact[..., self.shock])
+        values = np.array([*map(self.function, impulse_responses(slopes, impact, self.horizon))])
+        numeric = values.dtype.kind in "fiu" and np.isfinite(values).all()
+        if not numeric or values.ndim > 3 or not values.size:
+            raise ValueError(
+                "function must return a finite number, or a vector or table of them, in every draw."
+            )
+        return values.reshape(len(values), -1, 1) if values.ndim < 3 else values
 
     def cumulated(self, paths: Array) -> Array:
         """Paths of shape (..., horizon + 1, n), summed over horizons for the chosen variables."""
@@ -70,12 +75,10 @@ class Request:
         most = min(checks.MAX_DRAWS, most_drawn // responses)
         checks.check_count("draws", self.draws, least, most)
 
-    def tails(self, shape: tuple[int, ...], share: float | None = None) -> Tails | WholePaths:
+    def tails(self, shape: tuple[int, ...], share: float | None = None) -> Tails:
         """A store for the ends of the middle ``share`` of the draws, by default the level."""
         self.check_draws(int(np.prod(shape)), most_drawn=MOST_KEPT if self.joint else MAX_DRAWN)
-        if self.joint:
-            return WholePaths(self.draws, shape, self.level)
-        return Tails(self.draws, shape, share or self.level)
+        return Tails(self.draws, shape, share or self.level, self.joint)
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,33 +91,15 @@ class Band:
     failed_draws: int = 0
 
 
-def measure_of(function: Callable[[Array], Any], horizon: int) -> Measure:
-    """The function at a batch of slopes and impact matrices, as (draws, rows, columns)."""
-    if not callable(function):
-        raise ValueError(f"function must take the array of responses; got {function!r}.")
-
-    def measure(slopes: Array, impact: Array) -> Array:
-        values = np.array([function(each) for each in impulse_responses(slopes, impact, horizon)])
-        numeric = values.dtype.kind in "fiu" and np.isfinite(values).all()
-        if not numeric or values.ndim > 3 or not values.size:
-            raise ValueError(
-                "function must return a finite number, or a vector or table of them, in every draw."
-            )
-        return np.atleast_3d(values.reshape(-1, 1) if values.ndim == 1 else values)
-
-    return measure
-
-
-def first_order_errors(influence: Influence, request: Request, given: tuple[Array, Array]) -> Array:
-    """The responses' errors, (rows, horizon + 1, n), for ``given`` errors in slopes and impacts."""
-    estimate, (slope_errors, errors) = influence.estimate, given
+def first_order_errors(estimate: Estimate, request: Request, slopes: Array, errors: Array) -> Array:
+    """The responses' errors, (rows, horizon + 1, n), from those in the slopes and the column."""
     column = estimate.impact[:, request.shock]
     if request.unit is not None:
         own = estimate.own_variable(request.shock)
         ratio = column / column[own]
         errors = request.unit * (errors - errors[:, own, None] * ratio) / column[own]
         column = request.unit * ratio
-    series = response_errors(estimate.var.slopes, column, slope_errors, errors, request.horizon)
+    series = response_errors(estimate.var.slopes, column, slopes, errors, request.horizon)
     return request.cumulated(series)
 
 
@@ -123,8 +108,8 @@ def response_standard_errors(influence: Influence, request: Request) -> Array:
     column_errors = influence.impact()[..., request.shock]
     responses = (request.horizon + 1) * column_errors.shape[1]
     factor = influence.covariance_factor(column_errors, responses)
-    variances = sum((first_order_errors(influence, request, f) ** 2).sum(axis=0) for f in factor)
-    return np.sqrt(variances)
+    errors = (first_order_errors(influence.estimate, request, *rows) for rows in factor)
+    return np.sqrt(sum((chunk**2).sum(axis=0) for chunk in errors))
 
 
 def delta_band(influence: Influence, request: Request) -> Band:
@@ -137,7 +122,7 @@ def delta_band(influence: Influence, request: Request) -> Band:
     """
     estimate = influence.estimate
     if request.joint:
-        return normal_band(influence, request, partial(request.measure, estimate))
+        return normal_band(influence, request)
     slopes, column = estimate.var.slopes, estimate.impact[:, request.shock]
     center = request.responses(estimate, slopes, column)
     reach = ndtri((1 + request.level) / 2) * response_standard_errors(influence, request)
@@ -145,48 +130,42 @@ def delta_band(influence: Influence, request: Request) -> Band:
     if estimate.recipe.curved_bands:
         exact, linear = request.tails(center.shape), request.tails(center.shape)
         column_errors = influence.impact()[..., request.shock]
-        for mix in influence.multipliers(request.draws, request.seed, center.size):
-            errors = influence.drawn_slopes(mix), mix @ column_errors
+        for errors in influence.drawn(request.draws, request.seed, center.size, column_errors):
             exact.add(request.responses(estimate, slopes + errors[0], column + errors[1]))
-            linear.add(center + first_order_errors(influence, request, errors))
+            linear.add(center + first_order_errors(estimate, request, *errors))
         ends += exact.ends() - linear.ends()
     return Band(center, np.minimum(ends[0], center), np.maximum(ends[1], center))
 
 
-def normal_band(influence: Influence, request: Request, measure: Measure) -> Band:
+def normal_band(influence: Influence, request: Request) -> Band:
     """Percentiles over parameters that are drawn from their normal approximation (chapter 7)."""
     estimate = influence.estimate
     slopes, impact, identity = estimate.var.slopes, estimate.impact, np.eye(len(estimate.impact))
-    (center,) = measure(slopes[None], impact[None])
+    (center,) = request.measure(estimate, slopes[None], impact[None])
     store, floats_each = request.tails(center.shape), (request.horizon + 1) * impact.size
-    for mix in influence.multipliers(request.draws, request.seed, floats_each):
-        stretch = identity + np.tensordot(mix, influence.covariance_error, 1) / 2
+    series = influence.covariance_error, influence.rotation_error
+    for slope_errors, x, k in influence.drawn(request.draws, request.seed, floats_each, *series):
         # An exact rotation keeps the error in the identification out of the forecast variances.
-        turn = nearest_rotation(identity + np.tensordot(mix, influence.rotation_error, 1))
-        store.add(measure(slopes + influence.drawn_slopes(mix), impact @ stretch @ turn))
-    lower, upper = store.ends()
-    return Band(center, lower, upper)
+        impacts = impact @ (identity + x / 2) @ nearest_rotation(identity + k)
+        store.add(request.measure(estimate, slopes + slope_errors, impacts))
+    return Band(center, *store.ends())
 
 
 def bootstrap_bands(
-    estimates: Sequence[Estimate],
-    request: Request,
-    bias_correction: bool = False,
-    measure: Measure | None = None,
+    estimates: Sequence[Estimate], request: Request, bias_correction: bool = False
 ) -> list[Band]:
     """Percentile bands for several estimates of one model, from the same resamples.
 
-    They are for the requested responses, unless another ``measure`` is given. Draws repeat the
-    bias of the estimated slopes, so percentiles suffer from it twice. That spoils a band that
-    must hold at every horizon, so the slopes drawn for a joint band are centred on the estimate.
+    Draws repeat the bias of the estimated slopes, so percentiles suffer from it twice. That spoils
+    a band that must hold at every horizon, so a joint band's slopes are centred on the estimate.
     Its ends cut off tails about a tenth the size, so its draws are spread by their expansion.
     """
     draws, block_length = request.draws, request.block_length
     world, rng = estimates[0].var, np.random.default_rng(request.seed)
-    measures = [measure or partial(request.measure, estimate) for estimate in estimates]
-    shape = measures[0](world.slopes[None], estimates[0].impact[None]).shape[1:]
+    shape = request.measure(estimates[0], world.slopes[None], estimates[0].impact[None]).shape[1:]
     expanded = float(2 * ndtr(expanded_reach(request.level, world.dates, block_length)) - 1)
-    stores = [request.tails(shape, expanded if e.recipe.small_sample else None) for e in estimates]
+    shares = [expanded if e.recipe.small_sample and not request.joint else None for e in estimates]
+    stores = [request.tails(shape, share) for share in shares]
     offset, tail = np.zeros_like(world.slopes), (1 - request.level) / 10
     spread = expanded_reach(1 - tail, world.dates, block_length) / ndtri(1 - tail / 2)
     if bias_correction:
@@ -197,17 +176,18 @@ def bootstrap_bands(
     for var, proxy in resample(world, estimates[0].proxy, draws, block_length, rng):
         if bias_correction:
             var = replace(var, slopes=debiased(var.slopes, bias))
-        for estimate, values, store in zip(estimates, measures, stores, strict=True):
+        for estimate, store in zip(estimates, stores, strict=True):
             slopes, impact = reestimate(estimate, var, proxy)
             if request.joint:
                 slopes = world.slopes + spread * (slopes - offset - world.slopes)
                 impact = estimate.impact + spread * (impact - estimate.impact)
             for part in slices(len(slopes), (request.horizon + 1) * len(world.slopes) ** 2):
-                store.add(values(slopes[part], impact[part]))
+                store.add(request.measure(estimate, slopes[part], impact[part]))
     if not min(store.count for store in stores):
         raise ValueError(f"All {draws} bootstrap draws failed. Use more draws or other bands.")
     bands = []
-    for estimate, values, store in zip(estimates, measures, stores, strict=True):
-        (center,), (lower, upper) = values(world.slopes[None], estimate.impact[None]), store.ends()
+    for estimate, store in zip(estimates, stores, strict=True):
+        (center,) = request.measure(estimate, world.slopes[None], estimate.impact[None])
+        lower, upper = store.ends()
         bands.append(Band(center, lower, upper, draws - store.count))
     return bands

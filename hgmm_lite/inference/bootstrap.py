@@ -10,8 +10,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import stdtrit
 
-from hgmm_lite.core.arrays import CHUNK_FLOATS, Array, Seed
-from hgmm_lite.core.checks import MAX_DRAWS, check_count
+from hgmm_lite.core.arrays import Array, Seed, slices
+from hgmm_lite.core.checks import check_count
 from hgmm_lite.core.comoments import Sample
 from hgmm_lite.core.estimation import Estimate
 from hgmm_lite.core.reduced_form import ReducedForm, fit_var, largest_root, propagate
@@ -70,17 +70,14 @@ def resample(
 
     A draw in which a proxy or a residual does not vary has no estimate, and is left out.
     """
-    check_count("draws", draws, 1, MAX_DRAWS)
     length = _checked_length(block_length, var.dates)
     rng, lags = np.random.default_rng(seed), var.lags
     # Early and late dates fall in fewer blocks, so each place in a block has its own mean.
     place_means = sliding_window_view(var.residuals, length, axis=0).mean(axis=0).T
     baseline = var.deterministic[lags:] @ var.intercepts.T
     baseline = baseline - place_means[np.arange(var.dates) % length]
-    n = len(var.slopes)
-    chunk = max(1, CHUNK_FLOATS // (var.dates * (len(var.regressors) + 3 * n * n)))
-    for done in range(0, draws, chunk):
-        dates = block_indices(var.dates, length, min(chunk, draws - done), rng)
+    for part in slices(draws, var.dates * (len(var.regressors) + 3 * len(var.slopes) ** 2)):
+        dates = block_indices(var.dates, length, part.stop - part.start, rng)
         proxies = np.take(proxy.T, dates, axis=1).transpose(1, 2, 0)
         varies = (np.fmax.reduce(proxies, axis=1) > np.fmin.reduce(proxies, axis=1)).all(axis=1)
         if varies.any():

@@ -16,10 +16,8 @@ from hgmm_lite.inference.standard_errors import Influence
 from hgmm_lite.score.estimator import Score
 
 
-def proxy_statistics(
-    model: Estimator, var: ReducedForm, proxy: Array
-) -> tuple[Array, Array, Array]:
-    r"""For each proxy: the Wald statistic, its degrees of freedom and the shapes' strength.
+def proxy_statistics(model: Estimator, var: ReducedForm, proxy: Array) -> Array:
+    r"""The Wald statistic, its degrees of freedom and the shapes' strength, (3, proxies).
 
     ``model`` says on which targets each proxy may load. With :math:`c_i` a proxy's
     covariance with such a shock, and X and K the errors of :class:`~.standard_errors.Influence`,
@@ -43,5 +41,4 @@ def proxy_statistics(
         variance = shapes.inflation**2 * influence.covariance(series[:, others])
         statistic = c[others] @ np.linalg.solve(variance, c[others]) if len(others) else np.nan
         rows.append((statistic, len(others), strength[own].min()))
-    statistics, freedom, strengths = np.array(rows).T
-    return statistics, freedom.astype(int), strengths
+    return np.transpose(rows)

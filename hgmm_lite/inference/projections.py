@@ -23,7 +23,7 @@ def project(var: ReducedForm, proxy: Array, own: int, request: Request) -> Array
     """
     dates, controls = _dates_and_controls(var, proxy)
     results, sums = [], np.zeros_like(var.data)
-    cumulated = request.cumulated(np.ones((2, len(var.slopes))))[1] > 1
+    cumulated = request.cumulated(np.ones((2, len(var.slopes))))[1] > 1  # whose ones are summed
     for horizon in range(request.horizon + 1):
         sums = var.data[horizon:] + cumulated * sums[: len(var.data) - horizon]
         used = dates < len(sums)

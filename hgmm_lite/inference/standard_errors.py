@@ -18,6 +18,8 @@ from hgmm_lite.core.weights import bandwidth_for, long_run_covariance
 
 MOST_COMPRESSED = 2_000  # parameters; the triangular factor of their covariance takes 32 MB
 
+Errors = tuple[Array, ...]  # chunks of errors in the slopes, (rows, n, np), and in other estimates
+
 
 @dataclass(frozen=True, eq=False)
 class Influence:
@@ -100,11 +102,6 @@ class Influence:
         """(dates, n, np): the residual times the regressor's leverage, as in any regression."""
         return self.estimate.var.residuals[dates, :, None] * self._leverage[dates, None, :]
 
-    def drawn_slopes(self, multipliers: Array) -> Array:
-        """The product of :meth:`multipliers` with :meth:`slopes`, which is never formed whole."""
-        residuals = self.estimate.var.residuals.T
-        return np.stack([(multipliers * u) @ self._leverage for u in residuals], axis=1)
-
     def residual_covariance(self) -> Array:
         return self.estimate.impact @ self.covariance_error @ self.estimate.impact.T
 
@@ -125,16 +122,15 @@ class Influence:
         return np.linalg.solve(steps_per_angle(rotation, len(upper)), net[:, lower, upper].T).T
 
     def covariance(self, series: Array) -> Array:
-        """The covariance matrix of the estimates whose influence is (T, columns)."""
-        return long_run_covariance(series, self.bandwidth) / len(series)
+        """The covariance matrix of the estimates whose influence is (..., T, columns)."""
+        return long_run_covariance(series, self.bandwidth) / self.estimate.var.dates
 
     def standard_errors(self, series: Array) -> Array:
         """The standard error of each estimate whose influence is (T, ...)."""
         each = series.reshape(len(series), -1).T[..., None]
-        variances = long_run_covariance(each, self.bandwidth) / len(series)
-        return np.sqrt(variances).reshape(series.shape[1:])
+        return np.sqrt(self.covariance(each)).reshape(series.shape[1:])
 
-    def covariance_factor(self, others: Array, floats_each: int) -> Iterator[tuple[Array, Array]]:
+    def covariance_factor(self, others: Array, floats_each: int) -> Iterator[Errors]:
         """The rows of a matrix F such that F'F is the covariance of the slopes and of ``others``.
 
         ``others`` is an influence series, (T, columns). The rows come in chunks, split into the
@@ -182,9 +178,10 @@ class Influence:
                 total[part] += block[:, part].T @ block
         return total
 
-    def multipliers(self, draws: int, seed: Seed, floats_each: int = 0) -> Iterator[Array]:
-        """Chunks of (draws, T) weights. A row times an influence series is a draw of its error.
+    def drawn(self, draws: int, seed: Seed, floats_each: int, *others: Array) -> Iterator[Errors]:
+        """Chunks of normal draws of the errors in the slopes, and in each of ``others``.
 
+        A draw is a sum of the influence series over dates, with random weights.
         ``floats_each`` is the memory that the caller needs for each draw, beside its slopes.
         """
         var, rng = self.estimate.var, np.random.default_rng(seed)
@@ -192,8 +189,10 @@ class Influence:
         for part in slices(draws, dates + var.slopes.size + floats_each):
             # Moving sums of white noise have the autocorrelations of the Bartlett kernel.
             noise = rng.standard_normal((part.stop - part.start, dates + width - 1))
-            weights = sliding_window_view(noise, dates, axis=1).sum(axis=1)
-            yield (weights - weights.mean(axis=1, keepdims=True)) / (dates * np.sqrt(width))
+            sums = sliding_window_view(noise, dates, axis=1).sum(axis=1)
+            weights = (sums - sums.mean(axis=1, keepdims=True)) / (dates * np.sqrt(width))
+            slopes = np.stack([(weights * u) @ self._leverage for u in var.residuals.T], axis=1)
+            yield slopes, *(np.tensordot(weights, series, 1) for series in others)
 
 
 def _triangular_factor(above: Array, below: Array) -> Array:

@@ -11,9 +11,9 @@ from tqdm import tqdm
 from hgmm_lite.core.arrays import Array
 from hgmm_lite.core.checks import check_count, check_level, warn
 from hgmm_lite.core.estimation import Estimate
-from hgmm_lite.inference import ar_statistics
-from hgmm_lite.inference.anderson_rubin import chosen_test, invert
-from hgmm_lite.inference.ar_search import Region, completed, normalized
+from hgmm_lite.inference.ar_ends import invert
+from hgmm_lite.inference.ar_search import Region, judged, normalized
+from hgmm_lite.inference.ar_statistics import accepted_angles, chosen_test
 from hgmm_lite.inference.bands import Band, Request
 from hgmm_lite.inference.standard_errors import Influence
 from hgmm_lite.results.labels import Labels
@@ -114,9 +114,8 @@ class AndersonRubinSets(Responses):
         q, n = np.atleast_1d(np.asarray(directions, dtype=float)), self.lower.shape[1]
         if q.shape[-1] != n or not (np.isfinite(q).all() and q.any(axis=-1).all()):
             raise ValueError(f"directions must be finite, non-zero vectors of length {n}.")
-        rotations, test = completed(normalized(q.reshape(-1, n))), self._region.test
-        values = ar_statistics.statistic(test, rotations)
-        return values.reshape(q.shape[:-1]), test.critical(rotations).reshape(q.shape[:-1])
+        values, critical = judged(self._region.test, normalized(q.reshape(-1, n)), exact=True)
+        return values.reshape(q.shape[:-1]), critical.reshape(q.shape[:-1])
 
     def _pieces(self, variable: int) -> list[tuple[Array, Array]]:
         ((lower, upper),) = super()._pieces(variable)
@@ -179,11 +178,11 @@ def set_fields(labels: Labels, moments: str, request: Request, band: Band) -> di
 def labelled_sets(
     band: Band, region: Region, labels: Labels, moments: str, request: Request
 ) -> AndersonRubinSets:
-    best = completed(region.best[None])
+    (least,), (critical,) = judged(region.test, region.best[None], exact=True)
     return AndersonRubinSets(
         **set_fields(labels, moments, request, band),
-        least_statistic=float(ar_statistics.statistic(region.test, best)[0]),
-        critical_value=float(region.test.critical(best)[0]),
+        least_statistic=float(least),
+        critical_value=float(critical),
         accepted_share=region.share,
         conditions=tuple(region.test.names),
         _region=region,
@@ -244,7 +243,7 @@ def rotation_set(estimate: Estimate, level: float, points: int) -> pd.DataFrame:
             f"A grid of {points} values for each of {len(planes)} angles has over "
             f"{MOST_GRID_POINTS:,} points. Use fewer, or fit.anderson_rubin() for one shock."
         )
-    angles = ar_statistics.accepted_angles(estimate, level, points)
+    angles = accepted_angles(estimate, level, points)
     if not len(angles):
         warn("No grid point is accepted: the conditions are rejected, or the grid is too coarse.")
     return pd.DataFrame(angles, columns=[f"angle {i + 1},{j + 1}" for i, j in planes])

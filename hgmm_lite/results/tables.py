@@ -1,6 +1,7 @@
 """The labelled tables behind a fit's methods."""
 
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from hgmm_lite.core.reduced_form import ReducedForm
 from hgmm_lite.core.responses import check_horizon, impulse_responses
 from hgmm_lite.core.rotations import steps_per_angle
 from hgmm_lite.inference import decompositions, influential
-from hgmm_lite.inference.bands import Request, bootstrap_bands, measure_of, normal_band
+from hgmm_lite.inference.bands import Request, bootstrap_bands, normal_band
 from hgmm_lite.inference.bootstrap import null_statistics
 from hgmm_lite.inference.diagnostics import first_stages, label_probabilities, non_gaussian_strength
 from hgmm_lite.inference.efficiency import Information
@@ -76,7 +77,7 @@ def proxy_test(
             "The shapes of the shocks are too weak to test the proxy. With a strength of "
             f"{strength.min():.1f}, the test has little power and may reject a valid proxy."
         )
-    return chi2_table(names, statistics, freedom).assign(strength=strength)
+    return chi2_table(names, statistics, freedom.astype(int)).assign(strength=strength)
 
 
 def first_stage(estimate: Estimate, proxies: list[Hashable]) -> pd.DataFrame:
@@ -206,11 +207,13 @@ def function_bands(
 ) -> pd.DataFrame:
     """The table of :meth:`Fit.bands_for`, with the function's own labels if it has any."""
     check_choice("bands", kind, ("delta", "bootstrap"))
-    estimate, measure = influence.estimate, measure_of(function, request.horizon)
+    if not callable(function):
+        raise ValueError(f"function must take the array of responses; got {function!r}.")
+    estimate, request = influence.estimate, replace(request, function=function)
     if kind == "delta":
-        band = normal_band(influence, request, measure)
+        band = normal_band(influence, request)
     else:
-        (band,) = bootstrap_bands([estimate], request, measure=measure)
+        (band,) = bootstrap_bands([estimate], request)
     warn_about_draws(request, band.failed_draws)
     value = function(impulse_responses(estimate.var.slopes, estimate.impact, request.horizon))
     table = pd.DataFrame(value if np.ndim(value) else [float(value)])

@@ -15,7 +15,7 @@ from hgmm_lite.core.estimation import MOST_TARGETS
 from hgmm_lite.data import inputs
 from hgmm_lite.display import slider
 from hgmm_lite.estimators import ESTIMATORS
-from hgmm_lite.inference import anderson_rubin, bands
+from hgmm_lite.inference import ar_statistics, bands
 from hgmm_lite.results import sets, tables
 from hgmm_lite.simulation import calibration
 from tests.book import rules
@@ -104,8 +104,8 @@ def test_the_opening_example_runs(capsys):
         ("Draws × $R$, for simulated", calibration.MOST_STORED),
         ("$R$, for Anderson–Rubin", sets.MOST_ENDS // 2),
         ("Draws × $R$, for the default Anderson–Rubin", bands.MAX_DRAWN // 2),
-        ("Variables, for the paper's sets", anderson_rubin.MOST_BOOTSTRAP_VARIABLES),
-        ("Draws, for the paper's sets", anderson_rubin.MOST_COMOMENTS),
+        ("Variables, for the paper's sets", ar_statistics.MOST_BOOTSTRAP_VARIABLES),
+        ("Draws, for the paper's sets", ar_statistics.MOST_COMOMENTS),
         ("Grid points", sets.MOST_GRID_POINTS),
         ("Replications of the stress test", model.MOST_REPLICATIONS),
         ("Positions of a slider", slider.MAX_FRAMES),

@@ -11,8 +11,9 @@ from scipy.stats import chi2, laplace
 
 import hgmm_lite as hg
 from hgmm_lite.inference import ar_ends
-from hgmm_lite.inference.anderson_rubin import chosen_test, invert
+from hgmm_lite.inference.ar_ends import invert
 from hgmm_lite.inference.ar_search import judged, normalized
+from hgmm_lite.inference.ar_statistics import chosen_test
 from hgmm_lite.inference.bands import Request
 from hgmm_lite.inference.bootstrap import resample
 from hgmm_lite.results.sets import labelled_sets

@@ -48,8 +48,7 @@ def test_results_depend_on_the_seed_alone(monkeypatch):
     fits = [model.fit(), model.fit("proxy"), model.fit(recipe="paper")]
     together = hg.shared_irfs(fits, 5, draws=40, seed=3)
     tests, delta = hg.shared_j_tests(fits, 40, seed=3), fits[0].irf(5, draws=40)
-    for module in (bootstrap, arrays):
-        monkeypatch.setattr(module, "CHUNK_FLOATS", 3_000)
+    monkeypatch.setattr(arrays, "CHUNK_FLOATS", 3_000)
     assert np.allclose(fits[0].irf(5, draws=40).upper, delta.upper)
     for fit, irf, table in zip(fits, together, tests):
         alone = fit.irf(5, bands="bootstrap", draws=40, seed=np.random.default_rng(3))

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy.stats import norm
 
 import hgmm_lite as hg
-from hgmm_lite.inference.tails import WholePaths
+from hgmm_lite.inference.tails import Tails
 from tests.economies import model_of, quiet
 
 pytestmark = quiet
@@ -19,7 +19,7 @@ def test_normal_paths_have_the_known_critical_values():
     """Šidák's for independent horizons, and the pointwise one if there is in effect one."""
     draws = np.random.default_rng(0).standard_normal((20_000, 10, 3))
     draws[..., 1], draws[:, 1:, 2] = draws[:, :1, 1], 0
-    store = WholePaths(len(draws), (10, 3), 0.9)
+    store = Tails(len(draws), (10, 3), 0.9, joint=True)
     store.add(draws[:7])
     store.add(draws[7:])
     lower, upper = store.ends()
@@ -30,7 +30,7 @@ def test_normal_paths_have_the_known_critical_values():
 def test_a_new_path_is_covered_at_the_level_even_with_few_draws():
     rng, covered = np.random.default_rng(0), []
     for _ in range(20):
-        store = WholePaths(499, (10, 5), 0.9)
+        store = Tails(499, (10, 5), 0.9, joint=True)
         store.add(rng.exponential(size=(499, 10, 5)))
         (lower, upper), new = store.ends(), rng.exponential(size=(200, 10, 5))
         covered.append(((lower <= new) & (new <= upper)).all(axis=1))

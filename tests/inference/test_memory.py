@@ -10,7 +10,7 @@ import pytest
 
 import hgmm_lite as hg
 from hgmm_lite.core import arrays
-from hgmm_lite.inference import bootstrap, tails
+from hgmm_lite.inference import tails
 from hgmm_lite.inference.bands import Request, first_order_errors, response_standard_errors
 from hgmm_lite.results import tables
 from tests.economies import model_of, quiet
@@ -19,7 +19,7 @@ pytestmark = quiet
 
 
 def use_chunks_of(floats, monkeypatch):
-    for module in (arrays, bootstrap, tails):
+    for module in (arrays, tails):
         monkeypatch.setattr(module, "CHUNK_FLOATS", floats)
 
 
@@ -43,7 +43,7 @@ def test_tails_give_numpys_quantiles(monkeypatch, share, planned, given):
     use_chunks_of(10, monkeypatch)
     draws = np.random.default_rng(0).standard_normal((given, 2, 3))
     draws[:, 0, 0], draws[:, 0, 1] = np.sort(draws[:, 0, 0]), draws[:, 0, 1].round()
-    store = tails.Tails(planned, (2, 3), share)
+    store = tails.Tails(planned, (2, 3), share, joint=False)
     for chunk in np.array_split(draws, 9):
         store.add(chunk)
     expected = np.quantile(draws, [(1 - share) / 2, (1 + share) / 2], axis=0)
@@ -58,7 +58,7 @@ def test_the_factor_gives_the_newey_west_covariance(monkeypatch, bandwidth, lags
     vars(influence)["bandwidth"] = bandwidth
     request = Request(horizon, 0, 0.9, 2.0, (1,))
     given = influence.slopes(), influence.impact()[..., 0]
-    direct = influence.standard_errors(first_order_errors(influence, request, given))
+    direct = influence.standard_errors(first_order_errors(influence.estimate, request, *given))
     np.testing.assert_allclose(response_standard_errors(influence, request), direct, atol=1e-12)
     others = influence.impact()[..., 0] + 1
     series = np.hstack([influence.slopes().reshape(len(others), -1), others])

@@ -77,7 +77,8 @@ def test_curvature_leaves_the_impact_alone_and_skews_distant_bands(weights):
     for reach in (above, below):
         assert np.allclose(reach.loc[0], stats.norm.ppf(0.9) * fit.impact_se.iloc[:, 0])
     assert above.loc[12, "y1"] > 1.3 * below.loc[12, "y1"]
-    draws = np.vstack(list(fit._influence.multipliers(4000, 0))) @ fit._influence.angles()
+    chunks = fit._influence.drawn(4000, 0, 0, fit._influence.angles())
+    draws = np.vstack([angles for _, angles in chunks])
     assert np.allclose(draws.std(axis=0), fit.angles_se, rtol=0.06)
 
 
