@@ -1,5 +1,6 @@
 """Simulated economies whose truth is known (chapters 3 to 13)."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -8,11 +9,15 @@ from numpy.typing import ArrayLike
 
 from hgmm_lite.core.arrays import Array, Seed
 from hgmm_lite.core.checks import check_choice, check_count
+from hgmm_lite.core.comoments import CoMoments, pairs
+from hgmm_lite.core.conditions import Conditions, conditions_for
+from hgmm_lite.core.polynomials import Monomial, product
+from hgmm_lite.core.recipes import CORRECTIONS
 from hgmm_lite.core.reduced_form import largest_root, propagate
 from hgmm_lite.core.responses import impulse_responses
-from hgmm_lite.core.rotations import givens
+from hgmm_lite.core.rotations import checked, givens, steps_per_angle
 from hgmm_lite.inference.efficiency import Information
-from hgmm_lite.simulation.population import Population, mixture_weights
+from hgmm_lite.simulation.population import expectation, mixture_weights
 
 BURN_IN = 200
 PAPER_DESIGNS = ("strong", "weak_proxy", "invalid_proxy", "weak_non_gaussian", "both_weak")
@@ -118,20 +123,56 @@ class Design:
 
     def conditions_at(self, rotations: ArrayLike, asymmetric: bool = False) -> Array:
         """The exact mean of each hybrid condition at candidate rotations of the Cholesky factor."""
-        return self._population(asymmetric).conditions_at(rotations)
+        n, k = len(self.impact), len(self.loadings)
+        shocks, proxies, squares = [(i,) for i in range(n)], [(n + j,) for j in range(k)], pairs(n)
+        comoments = CoMoments(
+            np.zeros((1, k)),
+            self._means(proxies, shocks),
+            self._means(squares, shocks),
+            self._means(squares, squares),
+        )
+        from_truth = self._rotation.T @ checked(rotations, n)
+        return self._conditions(asymmetric).values_at(comoments, from_truth)
 
     def information(self, correction: str = "none", asymmetric: bool = False) -> Information:
         """The exact G and S at the true rotation, with proxies in their own units.
 
         ``correction`` is the estimation error that S allows for, as in :class:`Recipe`.
         """
-        return self._population(asymmetric).information(correction)
+        check_choice("correction", correction, CORRECTIONS)
+        conditions = self._conditions(asymmetric)
+        means = self._means([()], conditions.monomials)[0]
+        (values,), (jacobian,) = conditions.values_and_jacobian(means)
+        expansion = conditions.expansion(means, correction)[0]
+        second = expansion @ self._means(conditions.basis, conditions.basis)[0] @ expansion.T
+        return Information(
+            jacobian @ steps_per_angle(self._rotation, len(conditions.planes)),
+            second - np.outer(values, values),
+            tuple(conditions.names),
+            conditions.higher_count,
+        )
 
-    def _population(self, asymmetric: bool) -> Population:
+    @property
+    def _rotation(self) -> Array:
+        return np.linalg.solve(np.linalg.cholesky(self.impact @ self.impact.T), self.impact)
+
+    def _conditions(self, asymmetric: bool) -> Conditions:
+        n, proxies = len(self.impact), tuple(range(len(self.loadings)))
+        return conditions_for(n, proxies, n, True, asymmetric)
+
+    def _means(self, left: Sequence[Monomial], right: Sequence[Monomial]) -> Array:
+        """The exact mean of each product of a left and a right monomial, as a batch of one."""
         if self.garch[0]:
             raise ValueError("Exact moments need garch=(0, 0); fit a long simulation instead.")
-        shared = {name: x for name, x in vars(self).items() if name not in ("slopes", "garch")}
-        return Population(**shared, asymmetric=asymmetric)
+        mean = expectation(self.distributions, self.non_gaussian_weight, self.loadings, self.noise)
+        means = np.empty((1, len(left), len(right)))
+        for i, j in np.ndindex(len(left), len(right)):
+            factors = product(*left[i], *right[j])
+            shocks = tuple(factor for factor in factors if factor < len(self.impact))
+            proxies = factors[len(shocks) :]
+            share = self.active_share * self.observed_share ** (1 - len(proxies)) if proxies else 1
+            means[0, i, j] = share * mean(shocks, proxies)
+        return means
 
     def simulate(self, dates: int, seed: Seed = 0) -> Simulation:
         """A sample that leaves ``dates`` residuals."""
@@ -154,9 +195,10 @@ class Design:
         shocks = own * np.array(raw).T + gaussian * rng.standard_normal((dates, len(raw)))
         alpha, beta = self.garch
         variance = np.ones(len(raw))
-        for shock in shocks if alpha else ():
-            shock *= np.sqrt(variance)
-            variance = 1 - alpha - beta + alpha * shock**2 + beta * variance
+        if alpha:
+            for shock in shocks:
+                shock *= np.sqrt(variance)
+                variance = 1 - alpha - beta + alpha * shock**2 + beta * variance
         return shocks
 
 
