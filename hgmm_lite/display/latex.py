@@ -3,12 +3,10 @@
 import re
 from numbers import Integral, Real
 
-import numpy as np
 import pandas as pd
 
-from hgmm_lite.core.checks import warn
-from hgmm_lite.display.latex_symbols import beyond_pdflatex
-from hgmm_lite.display.text import latex_text
+from hgmm_lite.core.checks import check_count, warn
+from hgmm_lite.display.latex_text import beyond_pdflatex, latex_text
 
 
 def to_latex(
@@ -39,8 +37,7 @@ def to_latex(
     \bottomrule
     \end{tabular}
     """
-    if not isinstance(digits, int | np.integer) or not 0 <= digits <= 15:
-        raise ValueError(f"digits must be a whole number from 0 to 15, not {digits!r}.")
+    check_count("digits", digits, 0, 15)
     if label is not None and (not isinstance(label, str) or re.search(r"[\\{}%#~$^&]", label)):
         raise ValueError(f"LaTeX cannot use the label {label!r}. Use one such as 'tab:impact'.")
     table = _frame(table)

@@ -14,7 +14,6 @@ from matplotlib.ticker import MaxNLocator
 
 from hgmm_lite.core.arrays import Array
 from hgmm_lite.display.colors import COLORS, TITLES
-from hgmm_lite.display.text import plot_text
 
 # The intervals that make up one variable's band, each as its lower and upper ends by horizon.
 Pieces = list[tuple[Array, Array]]
@@ -34,11 +33,10 @@ class Curve:
 
 def panels(curves: list[Curve], xlabel: str) -> Figure:
     """An empty panel for each variable. A unit that all of them share is written once."""
-    figure, shared = _titled_panels(curves, 1.8), len({curve.unit for curve in curves}) == 1
+    figure, shared = _titled_panels(curves, 1.8, xlabel), len({curve.unit for curve in curves}) == 1
     for axes, curve in zip(figure.axes, curves, strict=True):
-        _frame(axes, curve)
+        _frame(axes)
         axes.set_ylabel("" if shared else _wrapped(curve.unit, 18))
-    figure.supxlabel(_wrapped(xlabel, 70), fontsize="medium")
     if shared:
         figure.supylabel(_wrapped(curves[0].unit, 24), fontsize="medium")
     return figure
@@ -62,7 +60,7 @@ def every_response(shocks: dict[str, list[Curve]], xlabel: str, label: str, colo
     grid = figure.subplots(len(rows), len(shocks), sharex=True, sharey="row", squeeze=False)
     for row, curves in zip(grid, rows, strict=True):
         for axes, curve in zip(row, curves, strict=True):
-            _frame(axes, curve)
+            _frame(axes)
             _draw_curve(axes, curve, label, color, fill=True)
         words = curves[0].title, f"({curves[0].unit})"
         row[0].set_ylabel("\n".join(_wrapped(text, 19) for text in words))
@@ -76,7 +74,7 @@ def every_response(shocks: dict[str, list[Curve]], xlabel: str, label: str, colo
 def every_impact(shocks: dict[str, list[Curve]], xlabel: str, colors: list[str]) -> Figure:
     """A panel for each variable, with a dot and a bar for each shock, or each estimate of one."""
     rows = list(zip(*shocks.values(), strict=True))
-    figure = _titled_panels([curves[0] for curves in rows], 0.9 + 0.3 * len(shocks))
+    figure = _titled_panels([curves[0] for curves in rows], 0.9 + 0.3 * len(shocks), xlabel)
     for axes, curves in zip(figure.axes, rows, strict=True):
         ends = np.array([np.ravel(piece) for curve in curves for piece in curve.pieces])
         places = [place for place, curve in enumerate(curves) for _ in curve.pieces]
@@ -91,25 +89,31 @@ def every_impact(shocks: dict[str, list[Curve]], xlabel: str, colors: list[str])
         axes.set_yticks(range(len(shocks)), [_wrapped(shock, 18) for shock in shocks])
         axes.set(ylim=(len(shocks) - 0.5, -0.5), xlabel=_wrapped(curves[0].unit, 24))
         axes.tick_params(labelleft=axes.get_position().x0 == figure.axes[0].get_position().x0)
-    figure.supxlabel(_wrapped(xlabel, 70), fontsize="medium")
     return figure
+
+
+def plot_text(label: object) -> str:
+    """The label as Matplotlib prints it, where a pair of dollar signs would start mathematics."""
+    text = str(label).replace("$", r"\$")
+    return "\N{ZERO WIDTH SPACE}" + text if text.startswith("_") else text  # or legends drop it
 
 
 def _wrapped(text: str, width: int) -> str:
     return plot_text("\n".join(wrap(text, width, break_long_words=False, break_on_hyphens=False)))
 
 
-def _titled_panels(curves: list[Curve], height: float) -> Figure:
+def _titled_panels(curves: list[Curve], height: float, xlabel: str) -> Figure:
     across = len(curves) if len(curves) <= 3 else 2 if len(curves) <= 8 else 3
     down = -(-len(curves) // across)
     figure = plt.figure(figsize=(WIDTH, 1 + height * down), layout="constrained")
     for place, curve in enumerate(curves, 1):
         title = _wrapped(curve.title, 54 // across)
         figure.add_subplot(down, across, place, title=title, gid=curve.variable)
+    figure.supxlabel(_wrapped(xlabel, 70), fontsize="medium")
     return figure
 
 
-def _frame(axes: Axes, curve: Curve) -> None:
+def _frame(axes: Axes) -> None:
     axes.axhline(0, color="0.3", linewidth=0.6)
     axes.set_xmargin(0)
     axes.xaxis.set_major_locator(MaxNLocator(4, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))

@@ -4,11 +4,15 @@ from os import PathLike
 
 import pandas as pd
 
-from hgmm_lite.display.text import spreadsheet_text
-
 
 def write_csv(table: pd.DataFrame, path: str | PathLike[str]) -> None:
     """Save a table of numbers at full precision. In the path, ``~`` is the home folder."""
     if not isinstance(path, str | PathLike) and not hasattr(path, "write"):
         raise ValueError(f"path must be a file's name, such as 'responses.csv'; got {path!r}.")
-    table.rename(index=spreadsheet_text, columns=spreadsheet_text).to_csv(path)
+    table.rename(index=_as_text, columns=_as_text).to_csv(path)
+
+
+def _as_text(label: object) -> object:
+    """The label, behind an apostrophe if a spreadsheet would take it for a formula."""
+    is_formula = isinstance(label, str) and label.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{label}" if is_formula else label

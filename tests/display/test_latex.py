@@ -6,7 +6,8 @@ import pytest
 from matplotlib.figure import Figure
 
 from hgmm_lite.display.latex import to_latex
-from hgmm_lite.display.text import latex_text, plot_text
+from hgmm_lite.display.latex_text import latex_text
+from hgmm_lite.display.plots import plot_text
 
 TABLE = pd.DataFrame({"supply": [1.23456, -0.0001], "demand": [-np.inf, np.nan]}, ["oil", "ip"])
 
