@@ -103,7 +103,7 @@ def _wrapped(text: str, width: int) -> str:
 
 
 def _titled_panels(curves: list[Curve], height: float, xlabel: str) -> Figure:
-    across = len(curves) if len(curves) <= 3 else 2 if len(curves) <= 8 else 3
+    across = 2 if 4 <= len(curves) <= 8 else min(len(curves), 3)
     down = -(-len(curves) // across)
     figure = plt.figure(figsize=(WIDTH, 1 + height * down), layout="constrained")
     for place, curve in enumerate(curves, 1):
