@@ -19,10 +19,9 @@ from hgmm_lite.data.inputs import Inputs, prepare
 from hgmm_lite.estimators import ESTIMATORS
 from hgmm_lite.results.fit import Fit
 from hgmm_lite.results.labels import Labels
-from hgmm_lite.results.projections import local_projections
 from hgmm_lite.results.report import Report, report_of
 from hgmm_lite.results.responses import chosen_horizon
-from hgmm_lite.results.sets import AndersonRubinSets
+from hgmm_lite.results.sets import AndersonRubinSets, projection_sets
 from hgmm_lite.results.specification import residual_checks
 from hgmm_lite.results.stress_test import StressTest, stress_test_of
 from hgmm_lite.results.tables import proxy_test
@@ -223,8 +222,13 @@ class SVAR:
         2             0.4    0.2    0.6
         >>> figure = projections.plot(model.fit().irf(2, unit=1).plot(), fill=False)
         """
-        options = horizon, shock, level, unit, cumulative
-        return local_projections(self._inputs, self.reduced_form, self._labels, *options)
+        if not self._inputs.targets:
+            raise ValueError(
+                "Local projections need a proxy as their instrument. Pass one to SVAR."
+            )
+        labels = self._labels.identified_by("local_projections", len(self._inputs.targets))
+        request = labels.request(horizon, shock, level, unit, cumulative)
+        return projection_sets(self._inputs, self.reduced_form, labels, request)
 
     def fit(
         self,
@@ -361,7 +365,7 @@ class SVAR:
         asked |= {"draws": draws, "seed": seed, "workers": workers, "progress": progress}
         with silenced():
             proxy_only = self.fit("proxy") if self._inputs.targets else None
-            fit = self.fit(second if proxy_only else {"hybrid": "non_gaussian"}.get(second, second))
+            fit = self.fit("non_gaussian" if second == "hybrid" and not proxy_only else second)
         return report_of(proxy_only, fit, asked, projections)
 
     def proxy_test(self) -> pd.DataFrame:
@@ -424,12 +428,11 @@ class SVAR:
         True
         """
         check_count("replications", replications, 2, MOST_REPLICATIONS)
-        check_seed(seed)
         check_workers(workers)
         check_flags(progress=progress)
-        score = self._estimator("score").estimate(self.reduced_form, self._proxy, seed=0)
-        options = replications, seed, workers, progress
-        return stress_test_of(score, estimators, self._labels.proxies, *options)
+        with silenced():
+            score = self.fit("score")
+        return stress_test_of(score, estimators, replications, seed, workers, progress)
 
     def _estimator(self, moments: str, **choices: Any) -> Estimator:
         """The estimator for this model, unless the model is beyond its limits."""

@@ -120,7 +120,7 @@ def sets_from(
 ) -> hg.AndersonRubinSets:
     """The sets that any test gives for a fit."""
     found = invert(fit._influence, replace(request, draws=draws, seed=seed), test, candidates)
-    return labelled_sets(*found, fit._labels, fit.moments, request)
+    return labelled_sets(*found, fit._labels, request)
 
 
 def long_form(measures: dict[str, Any]) -> pd.DataFrame:

@@ -16,16 +16,15 @@ from hgmm_lite.core.rotations import checked
 from hgmm_lite.display.latex import to_latex, warn_of_rounding
 from hgmm_lite.display.spreadsheet import write_csv
 from hgmm_lite.display.summary import Summary
+from hgmm_lite.inference import decompositions, influential
 from hgmm_lite.inference.bands import Band, Request, bootstrap_bands, delta_band
 from hgmm_lite.inference.efficiency import Information
 from hgmm_lite.inference.standard_errors import Influence
 from hgmm_lite.results import tables
-from hgmm_lite.results.labels import Labels
 from hgmm_lite.results.responses import (
     BANDS,
     Responses,
     chosen_horizon,
-    cumulated_positions,
     plot_shocks,
     response_fields,
 )
@@ -74,25 +73,20 @@ class Fit:
         self.recipe: Recipe = estimate.recipe
         self.moments: str = estimate.estimator.name
         self._estimate, self._influence = estimate, Influence(estimate)
-        self._labels: Labels = model._labels.of_first_shocks(estimate.conditions.identified)
+        self._labels = model._labels.identified_by(self.moments, estimate.conditions.identified)
         self.warnings: tuple[str, ...] = fit_warnings(self._influence, self._labels)
 
     def __repr__(self) -> str:
         recipe = f"{self.recipe.name} recipe{changes_to(self.recipe)}"
         return f"Fit({self.moments}, {recipe}, shocks={self._labels.shocks})"
 
-    def _request(
-        self, horizon: int, shock: Any, level: float, unit: Any, cumulative: Any, *rest: Any
-    ) -> Request:
-        """A request from its fields as the user gave them, with names turned into positions."""
+    def _request(self, horizon: int, *rest: Any) -> Request:
         check_horizon(horizon, self._estimate.var)
-        position = self._labels.shock_position(shock, self.moments)
-        cumulated = cumulated_positions(cumulative, self._labels.variables)
-        return Request(horizon, position, level, unit, cumulated, *rest)
+        return self._labels.request(horizon, *rest)
 
     def _responses(self, request: Request, band: Band, kind: str) -> Responses:
         warn_about_bands(self._influence, self._labels, request, kind)
-        return Responses(**response_fields(self._labels, self.moments, request, band, kind))
+        return Responses(**response_fields(self._labels, request, band, kind))
 
     @property
     def impact(self) -> pd.DataFrame:
@@ -182,7 +176,8 @@ class Fit:
         >>> model.fit().influential_dates.empty
         True
         """
-        return tables.influential_dates(self._influence, self._labels)
+        positions, distance, shift = influential.influential_dates(self._influence)
+        return pd.DataFrame({"distance": distance, "shift": shift}, self._labels.dates[positions])
 
     @property
     def minima(self) -> pd.DataFrame:
@@ -493,14 +488,18 @@ class Fit:
         1            0.47     0.53      0.0
         2            0.48     0.51      0.0
         """
-        return tables.variance_decomposition(self._estimate, self._labels, horizon)
+        check_horizon(horizon, self._estimate.var)
+        shares = decompositions.variance_shares(self._estimate, horizon)
+        horizons = pd.RangeIndex(horizon + 1, name="horizon")
+        return self._labels.by_variable_and_shock(shares, horizons)
 
     def historical_decomposition(self) -> pd.DataFrame:
         """The data split by date into columns (variable, shock) that sum to each variable.
 
         ``"baseline"`` is the path with no shocks: initial values, constant, trends and ``exog``.
         """
-        return tables.historical_decomposition(self._estimate, self._labels)
+        parts = decompositions.history(self._estimate)
+        return self._labels.by_variable_and_shock(parts, self._labels.dates, "baseline")
 
     def summary(self) -> Summary:
         """The estimate, its diagnostics and its warnings: print it, or show it in a notebook."""

@@ -96,22 +96,16 @@ class Report:
     def _table(self, horizons: Any, digits: int | None, typeset: bool) -> pd.DataFrame:
         """Each estimate with its band as text, by default at three horizons."""
         second, last = self.second, len(self.second.estimate) - 1
-        chosen = [0, last // 4, last] if horizons is None else np.ravel(horizons)
-        for horizon in chosen:
-            check_count("horizons", horizon, 0, last)
+        chosen = [0, last // 4, last] if horizons is None else horizons
         places = (2 - np.floor(np.log10(second.estimate.abs().max() + 1e-12))).clip(0).astype(int)
         columns = {}
         for part in filter(None, (self.baseline, second)):
-            rows = part.to_frame().loc[lambda table: table.index.isin(chosen, level="horizon")]
+            rows = part._rows_at(chosen)
             columns[part._key] = [
                 _cell(row, places[name] if digits is None else digits)
                 for (name, _), row in rows.iterrows()
             ]
-        titles = {
-            name: second._captions.title(name) + " (cumulative)" * (name in second._cumulated)
-            for name in second.estimate
-        }
-        table = pd.DataFrame(columns, rows.index).rename(index=titles, level="variable")
+        table = second._named(pd.DataFrame(columns, rows.index), second._captions.title)
         symbols = {"inf": "∞", "-": "−"}
         return table.replace(symbols, regex=True) if typeset else table.rename_axis([None, "h"])
 
@@ -197,7 +191,7 @@ def report_of(
     proxy_only: Fit | None, fit: Fit, asked: dict[str, Any], projections: Responses | None
 ) -> Report:
     """``asked`` holds the arguments of :meth:`Fit.irf`."""
-    estimate, shock = fit._estimate, fit._labels.shock_position(asked["shock"], fit.moments)
+    estimate, shock = fit._estimate, fit._labels.shock_position(asked["shock"])
     proxy_only = proxy_only if shock < len(estimate.targets) else None
     with silenced() as doubts:
         second = fit.irf(bands="simulated", **asked)

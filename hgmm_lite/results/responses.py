@@ -1,6 +1,6 @@
 """Impulse responses with labels and bands, ready to plot or export."""
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
 from typing import TYPE_CHECKING, Any
@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from hgmm_lite.core.arrays import Array
-from hgmm_lite.data.names import positions_of, some_of
+from hgmm_lite.core.checks import require
+from hgmm_lite.data.names import some_of
 from hgmm_lite.display.captions import Captions
 from hgmm_lite.display.colors import COLORS, TITLES
 from hgmm_lite.display.latex import to_latex, warn_of_rounding
@@ -185,40 +186,33 @@ class Responses:
         label: str | None = None,
     ) -> str:
         """:meth:`to_frame` as a LaTeX table, at the chosen ``horizons`` or at all of them."""
-        table, last = self.to_frame(), self.estimate.index[-1]
-        if horizons is not None:
-            chosen = set(np.ravel(list(horizons) if np.iterable(horizons) else horizons))
-            if not chosen or not chosen <= set(self.estimate.index):
-                raise ValueError(f"horizons must be among 0 to {last}; got {horizons!r}.")
-            table = table[table.index.isin(chosen, level="horizon")]
-        marked = {name: f"{name} (cumulative)" for name in self._cumulated}
-        table = table.rename(index=marked, level="variable")
-        text = to_latex(table, digits=digits, caption=caption, label=label)
+        table = self.to_frame() if horizons is None else self._rows_at(horizons)
+        text = to_latex(self._named(table, str), digits=digits, caption=caption, label=label)
         warn_of_rounding(self.estimate.abs().max(), digits)
         return text
 
+    def _rows_at(self, horizons: Any) -> pd.DataFrame:
+        table, last = self.to_frame(), self.estimate.index[-1]
+        chosen = set(np.ravel(list(horizons) if np.iterable(horizons) else horizons))
+        among = chosen and chosen <= set(self.estimate.index)
+        require("horizons", horizons, among, f"among 0 to {last}")
+        return table[table.index.isin(chosen, level="horizon")]
 
-def response_fields(
-    labels: Labels, moments: str, request: Request, band: Band, kind: str
-) -> dict[str, Any]:
+    def _named(self, table: pd.DataFrame, title: Callable[[Hashable], str]) -> pd.DataFrame:
+        """Rows by variable and horizon under their titles, which say what is cumulated."""
+        marks = dict.fromkeys(self._cumulated, " (cumulative)")
+        rows = [(title(name) + marks.get(name, ""), horizon) for name, horizon in table.index]
+        return table.set_axis(pd.MultiIndex.from_tuples(rows, names=table.index.names))
+
+
+def response_fields(labels: Labels, request: Request, band: Band, kind: str) -> dict[str, Any]:
     """The fields of :class:`Responses`."""
     ends = {name: labels.by_horizon(getattr(band, name)) for name in ("estimate", "lower", "upper")}
     asked = {name: getattr(request, name) for name in ("level", "unit", "cumulative", "joint")}
     if isinstance(request.cumulative, tuple):
         asked["cumulative"] = tuple(labels.variables[i] for i in request.cumulative)
-    names = {"shock": labels.shocks[request.shock], "moments": moments, "bands": kind}
+    names = {"shock": labels.shocks[request.shock], "moments": labels.moments, "bands": kind}
     return ends | asked | names | {"failed_draws": band.failed_draws, "_captions": labels.captions}
-
-
-def cumulated_positions(cumulative: Any, variables: list[Hashable]) -> bool | tuple[int, ...]:
-    """The user's ``cumulative``, as a :class:`Request` holds it."""
-    if pd.api.types.is_list_like(cumulative):
-        return tuple(sorted(set(positions_of(cumulative, variables, "cumulative"))))
-    if not pd.api.types.is_bool(cumulative):
-        raise ValueError(
-            f"cumulative must be True, False or a list of variables; got {cumulative!r}."
-        )
-    return bool(cumulative)
 
 
 def chosen_horizon(horizon: int | None, lags: int) -> int:

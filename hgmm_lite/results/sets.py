@@ -1,20 +1,24 @@
-"""Anderson-Rubin sets with labels on them (chapter 9)."""
+"""Anderson-Rubin sets with labels on them (chapters 9 and 22)."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.special import chdtri
 from tqdm import tqdm
 
 from hgmm_lite.core.arrays import Array
 from hgmm_lite.core.checks import check_count, check_level, warn
 from hgmm_lite.core.estimation import Estimate
+from hgmm_lite.core.reduced_form import ReducedForm
+from hgmm_lite.data.inputs import Inputs
 from hgmm_lite.inference.ar_ends import invert
 from hgmm_lite.inference.ar_search import Region, judged, normalized
 from hgmm_lite.inference.ar_statistics import accepted_angles, chosen_test
 from hgmm_lite.inference.bands import Band, Request
+from hgmm_lite.inference.projections import project
 from hgmm_lite.inference.standard_errors import Influence
 from hgmm_lite.results.labels import Labels
 from hgmm_lite.results.responses import Responses, response_fields
@@ -66,7 +70,7 @@ class AndersonRubinSets(Responses):
     critical_value: float
     accepted_share: float
     conditions: tuple[str, ...]
-    _region: Region | None = field(repr=False)
+    _region: Region | None = None
 
     def __repr__(self) -> str:
         shapes = self.shapes.stack().value_counts()
@@ -167,20 +171,20 @@ def compare_sets(sets: AndersonRubinSets, reference: AndersonRubinSets) -> pd.Da
     return pd.DataFrame(columns, pd.Index([*ratio.columns, "all"], name="variable"))
 
 
-def set_fields(labels: Labels, moments: str, request: Request, band: Band) -> dict[str, Any]:
+def _set_fields(labels: Labels, request: Request, band: Band) -> dict[str, Any]:
     """The fields that describe the sets themselves. Two rays are an infinite band with a gap."""
-    fields = response_fields(labels, moments, request, band, "anderson_rubin")
+    fields = response_fields(labels, request, band, "anderson_rubin")
     lower, upper, rays = fields["lower"], fields["upper"], band.lower > band.upper
     gaps = {"gap_lower": upper.where(rays), "gap_upper": lower.where(rays)}
     return fields | gaps | {"lower": lower.mask(rays, -np.inf), "upper": upper.mask(rays, np.inf)}
 
 
 def labelled_sets(
-    band: Band, region: Region, labels: Labels, moments: str, request: Request
+    band: Band, region: Region, labels: Labels, request: Request
 ) -> AndersonRubinSets:
     (least,), (critical,) = judged(region.test, region.best[None], exact=True)
     return AndersonRubinSets(
-        **set_fields(labels, moments, request, band),
+        **_set_fields(labels, request, band),
         least_statistic=float(least),
         critical_value=float(critical),
         accepted_share=region.share,
@@ -220,7 +224,7 @@ def response_sets(
                 "The covariance of the conditions is singular at some direction. Check that the "
                 "proxy is non-zero on enough dates, or use fewer conditions or shorter blocks."
             ) from None
-    sets = labelled_sets(band, region, labels, estimator.name, request)
+    sets = labelled_sets(band, region, labels, request)
     warn_of_failed_draws(sets.failed_draws, request.draws)
     if sets.nearness_to_empty > NEARLY_EMPTY:
         empty = sets.nearness_to_empty > 1
@@ -231,6 +235,36 @@ def response_sets(
             "See fit.j_tests()."
         )
     return sets
+
+
+def projection_sets(
+    inputs: Inputs, var: ReducedForm, labels: Labels, request: Request
+) -> AndersonRubinSets:
+    if inputs.joint:
+        raise ValueError(
+            "Local projections need a proxy that measures one shock alone, which relevance='joint' "
+            "denies. Use fit.irf()."
+        )
+    if request.unit is None:
+        raise ValueError("Local projections cannot measure a standard deviation. Use unit=1, say.")
+    if request.horizon and not var.lags:
+        raise ValueError("The sets need lags as controls beyond horizon=0. Give the model lags.")
+    proxy, *others = np.flatnonzero(np.equal(inputs.shock_of_proxy, request.shock))
+    if others:
+        raise ValueError(
+            f"Local projections take one proxy for a shock, and {labels.shocks[request.shock]!r} "
+            f"has {len(others) + 1}. Make a model with one of them, or with their weighted sum."
+        )
+    own = inputs.targets[request.shock]
+    paths = request.unit * project(var, inputs.proxy[:, proxy], own, request)
+    band = Band(paths[0], *paths[1:][:: int(np.sign(request.unit))])
+    return AndersonRubinSets(
+        **_set_fields(labels, request, band),
+        least_statistic=0.0,
+        critical_value=float(chdtri(1, 1 - request.level)),
+        accepted_share=np.nan,
+        conditions=(str(inputs.proxies[proxy]),),
+    )
 
 
 def rotation_set(estimate: Estimate, level: float, points: int) -> pd.DataFrame:

@@ -1,7 +1,6 @@
 """The stress test: how the estimators fare on replicas of the user's own VAR (chapter 19)."""
 
-from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from textwrap import fill
 from typing import TYPE_CHECKING, Any
 
@@ -11,16 +10,16 @@ from scipy.special import ndtri
 
 from hgmm_lite.core.arrays import Array, Seed
 from hgmm_lite.core.checks import check_choice
-from hgmm_lite.core.estimation import Estimate, Estimator
+from hgmm_lite.core.estimation import Estimator
 from hgmm_lite.core.moment_estimators import ProxyOnly
 from hgmm_lite.display.colors import TITLES
 from hgmm_lite.display.summary import WIDTH
 from hgmm_lite.estimators import ESTIMATORS
 from hgmm_lite.inference.bands import Request
 from hgmm_lite.results import findings
+from hgmm_lite.results.fit import Fit
 from hgmm_lite.results.warnings import warn_of_failed_draws
 from hgmm_lite.simulation.calibration import Trials, run_trials
-from hgmm_lite.simulation.replicas import robust_f
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -76,7 +75,7 @@ class StressTest:
     replications: int
     first_stage: pd.DataFrame = field(default_factory=pd.DataFrame)
     _rejection: str = ""
-    _left_out: tuple[str, ...] = field(default=(), repr=False)  # reasons, as sentences
+    _left_out: tuple[str, ...] = ()  # reasons, as sentences
 
     def __repr__(self) -> str:
         heading = (
@@ -96,10 +95,8 @@ class StressTest:
     @property
     def verdict(self) -> str:
         """The advice, in words. What to put in a paper is :meth:`SVAR.report`."""
-        benchmark, advice = (
-            _benchmark(self.table.index),
-            f"The advice is moments={self.recommended!r}.",
-        )
+        advice = f"The advice is moments={self.recommended!r}."
+        benchmark = _benchmark(self.table.index)
         rivals = self.table.drop(benchmark).sort_values("rmse")
         if len(rivals):
             name, (gain, error) = rivals.index[0], rivals[["gain", "gain_mc_error"]].iloc[0]
@@ -121,67 +118,53 @@ class StressTest:
 
 
 def stress_test_of(
-    score: Estimate,
-    names: Any,
-    proxies: list[Hashable],
-    replications: int,
-    seed: Seed,
-    workers: int,
-    progress: bool,
+    fit: Fit, names: Any, replications: int, seed: Seed, workers: int, progress: bool
 ) -> StressTest:
-    """The test on replicas of the economy nearest to the ``score`` estimate."""
-    estimators, left_out = _estimators_to_test(names, score)
+    """The test on replicas of the economy nearest to ``fit``, which is the score estimator's."""
+    score = fit._estimate
+    estimators, left_out = _estimators_to_test(names, fit)
     if score.estimator.joint:
         raise ValueError(
             "With relevance='joint', replicas would have to take a side on the targets' ordering, "
             "which would decide the comparison. Use fit('score').ordering_test() or report()."
         )
-    scale = np.linalg.norm(score.impact, axis=1)
-    shocks = range(len(score.targets) or len(scale))
+    residual_sd = np.linalg.norm(score.impact, axis=1)
+    shocks = range(len(score.targets) or len(residual_sd))
     requests = [Request(0, j, LEVEL, None, False, draws=replications, seed=seed) for j in shocks]
     results = run_trials(score, estimators, requests, workers, progress)
     warn_of_failed_draws(max(each.failed for each in results), replications)
-    trials = {estimator.name: each for estimator, each in zip(estimators, results)}
+    trials = {e.name: _scaled(each, residual_sd) for e, each in zip(estimators, results)}
     benchmark = trials[_benchmark(pd.Index(trials))]
-    rows = {
-        name: _measures(each, scale) | _gain(each, benchmark, scale)
-        for name, each in trials.items()
-    }
+    rows = {name: _measures(each) | _gain(each, benchmark) for name, each in trials.items()}
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("estimator")
     rejection = findings.rejection(findings.tests_of(score)) if score.targets else ""
-    stages = {"data": robust_f(score, score.var, score.proxy), "replicas": benchmark.median_f}
+    stages = {"data": fit.first_stage["robust_f"], "replicas": benchmark.median_f}
     return StressTest(
         table=table,
         recommended=ProxyOnly.name if rejection else recommend(table),
         replications=replications,
-        first_stage=pd.DataFrame(stages, proxies),
+        first_stage=pd.DataFrame(stages),
         _rejection=rejection,
         _left_out=left_out,
     )
 
 
-def _estimators_to_test(names: Any, score: Estimate) -> tuple[list[Estimator], tuple[str, ...]]:
+def _estimators_to_test(names: Any, fit: Fit) -> tuple[list[Estimator], tuple[str, ...]]:
     """Those that the user names, or else the usual ones and why any of those is left out."""
     if names is not None:
         names = list(names) if pd.api.types.is_list_like(names) else [names]
         for name in names or [names]:
             check_choice("estimators", name, ESTIMATORS)
-        return [_estimator(name, score) for name in dict.fromkeys(names)], ()
+        return [fit.model._estimator(name) for name in dict.fromkeys(names)], ()
     chosen, left_out = [], []
-    for name in USUAL if score.targets else USUAL_WITHOUT_PROXY:
+    for name in USUAL if fit._estimate.targets else USUAL_WITHOUT_PROXY:
         try:
-            if (estimator := _estimator(name, score)).slow_to_repeat:
+            if (estimator := fit.model._estimator(name)).slow_to_repeat:
                 raise ValueError("It may take hours; to try it, list it in estimators=.")
             chosen.append(estimator)
         except ValueError as reason:
             left_out.append(f"moments={name!r} was left out. {reason}")
     return chosen, tuple(left_out)
-
-
-def _estimator(name: str, score: Estimate) -> Estimator:
-    estimator = ESTIMATORS[name].like(score.estimator)
-    estimator.check(score.var.dates)
-    return estimator
 
 
 def recommend(table: pd.DataFrame) -> str:
@@ -195,28 +178,31 @@ def _benchmark(names: pd.Index) -> str:
     return ProxyOnly.name if ProxyOnly.name in names else names[-1]
 
 
-def _squared_errors(trials: Trials, residual_sd: Array) -> Array:
-    return ((trials.errors[:, :, 0] / residual_sd) ** 2).mean(axis=(1, 2))
+def _scaled(trials: Trials, residual_sd: Array) -> Trials:
+    errors, spreads = trials.errors / residual_sd, trials.standard_errors / residual_sd
+    return replace(trials, errors=errors, standard_errors=spreads)
 
 
-def _gain(trials: Trials, benchmark: Trials, residual_sd: Array) -> dict[str, float]:
+def _squared_errors(trials: Trials) -> Array:
+    return (trials.errors**2).mean(axis=(1, 2, 3))
+
+
+def _gain(trials: Trials, benchmark: Trials) -> dict[str, float]:
     """On the replicas in which both gave an estimate, with a delta-method standard error."""
-    own = _squared_errors(trials, residual_sd)[benchmark.succeeded[trials.succeeded]]
-    other = _squared_errors(benchmark, residual_sd)[trials.succeeded[benchmark.succeeded]]
+    own = _squared_errors(trials)[benchmark.succeeded[trials.succeeded]]
+    other = _squared_errors(benchmark)[trials.succeeded[benchmark.succeeded]]
     ratio, paired = np.sqrt(own.mean() / other.mean()), own / own.mean() - other / other.mean()
     return {"gain": 1 - ratio, "gain_mc_error": ratio * paired.std(ddof=1) / (2 * len(own) ** 0.5)}
 
 
-def _measures(trials: Trials, residual_sd: Array) -> dict[str, float]:
-    errors = trials.errors[:, :, 0] / residual_sd
-    spreads = trials.standard_errors[:, :, 0] / residual_sd
-    squares, z = _squared_errors(trials, residual_sd), ndtri((1 + LEVEL) / 2)
-    rmse, critical = np.sqrt(squares.mean()), trials.critical_values(LEVEL)[:, 0]
+def _measures(trials: Trials) -> dict[str, float]:
+    squares, z = _squared_errors(trials), ndtri((1 + LEVEL) / 2)
+    rmse, spreads = np.sqrt(squares.mean()), trials.standard_errors
     return {
         "rmse": rmse,
         "rmse_mc_error": squares.std(ddof=1) / np.sqrt(len(squares)) / (2 * rmse),
-        "coverage": np.mean(np.abs(errors) <= z * spreads),
+        "coverage": np.mean(np.abs(trials.errors) <= z * spreads),
         "length": np.mean(2 * z * spreads),
-        "simulated_length": np.mean(2 * critical * spreads),
+        "simulated_length": np.mean(2 * trials.critical_values(LEVEL) * spreads),
         "failed": trials.failed,
     }

@@ -6,7 +6,6 @@ import pandas as pd
 from hgmm_lite.core.estimation import Estimate
 from hgmm_lite.core.recipes import changes_to
 from hgmm_lite.display.summary import Summary
-from hgmm_lite.inference.diagnostics import label_probabilities, non_gaussian_strength
 from hgmm_lite.inference.j_tests import TESTS
 from hgmm_lite.inference.standard_errors import Influence
 from hgmm_lite.results import tables
@@ -31,7 +30,7 @@ def summarize(influence: Influence, labels: Labels, warnings: tuple[str, ...]) -
     cells = np.vectorize(_with_error)(estimate.impact, influence.impact_errors)
     shocks = tables.shock_moments(estimate, labels.shocks).drop(columns="df")
     if estimate.estimator.uses_shapes:
-        shocks["strength"] = pd.Series(dict(zip(labels.shocks, non_gaussian_strength(estimate))))
+        shocks["strength"] = tables.strength(estimate, labels.shocks)
     tests = tables.asymptotic_tests(estimate).rename(index=TESTS)
     reasons = tests.pop("note")
     impacts = labels.by_shock(cells, labels.variables)
@@ -49,7 +48,7 @@ def summarize(influence: Influence, labels: Labels, warnings: tuple[str, ...]) -
     if estimate.estimator.has_labels:
         chances = [
             f"{name}, {'over 0.99' if chance > 0.99 else f'{chance:.2f}'}"
-            for name, chance in zip(labels.shocks, label_probabilities(estimate))
+            for name, chance in tables.label_probability(estimate, labels.shocks).items()
         ]
         notes.append(f"Probability that the proxy labels the right shock: {'; '.join(chances)}.")
     shown = {caption: table for caption, table in parts.items() if len(table)}

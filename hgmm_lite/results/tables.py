@@ -10,12 +10,11 @@ from numpy.typing import ArrayLike
 from scipy.special import chdtrc
 
 from hgmm_lite.core.arrays import Array, Seed, shape
-from hgmm_lite.core.checks import MAX_DRAWS, check_choice, check_count, check_seed, warn
+from hgmm_lite.core.checks import MAX_DRAWS, check_choice, check_count, check_seed
 from hgmm_lite.core.estimation import Estimate, Estimator
 from hgmm_lite.core.reduced_form import ReducedForm
-from hgmm_lite.core.responses import check_horizon, impulse_responses
+from hgmm_lite.core.responses import impulse_responses
 from hgmm_lite.core.rotations import steps_per_angle
-from hgmm_lite.inference import decompositions, influential
 from hgmm_lite.inference.bands import Request, bootstrap_bands, normal_band
 from hgmm_lite.inference.bootstrap import null_statistics
 from hgmm_lite.inference.diagnostics import first_stages, label_probabilities, non_gaussian_strength
@@ -24,7 +23,7 @@ from hgmm_lite.inference.exogeneity import proxy_statistics
 from hgmm_lite.inference.j_tests import TESTS, j_statistics_at
 from hgmm_lite.inference.standard_errors import Influence
 from hgmm_lite.results.labels import Labels
-from hgmm_lite.results.warnings import WEAK_HIGHER_MOMENTS, warn_about_draws, warn_of_failed_draws
+from hgmm_lite.results.warnings import warn_about_draws, warn_of_failed_draws, warn_of_weak_shapes
 
 MOST_PARAMETERS = 20_000  # in a covariance matrix, which then takes 3.2 GB
 
@@ -72,21 +71,12 @@ def proxy_test(
     if not names:
         raise ValueError("This model has no proxy to test. Pass one to SVAR as proxy=.")
     statistics, freedom, strength = proxy_statistics(model, var, proxy)
-    if strength.min() < WEAK_HIGHER_MOMENTS:
-        warn(
-            "The shapes of the shocks are too weak to test the proxy. With a strength of "
-            f"{strength.min():.1f}, the test has little power and may reject a valid proxy."
-        )
+    warn_of_weak_shapes(strength.min(), "proxy", "has little power and may reject a valid proxy")
     return chi2_table(names, statistics, freedom.astype(int)).assign(strength=strength)
 
 
 def first_stage(estimate: Estimate, proxies: list[Hashable]) -> pd.DataFrame:
     return pd.DataFrame(first_stages(estimate), proxies, ["f", "robust_f", "wald"])
-
-
-def influential_dates(influence: Influence, labels: Labels) -> pd.DataFrame:
-    positions, distance, shift = influential.influential_dates(influence)
-    return pd.DataFrame({"distance": distance, "shift": shift}, labels.dates[positions])
 
 
 def strength(estimate: Estimate, shocks: list[str]) -> pd.Series:
@@ -230,34 +220,9 @@ def ordering_test(influence: Influence) -> pd.Series:
             "To test an ordering, a fit needs two or more targets and must not have imposed it. "
             "With relevance='joint', use moments='hybrid' or 'score'."
         )
-    if (strength := non_gaussian_strength(estimate)[:count].min()) < WEAK_HIGHER_MOMENTS:
-        warn(
-            "The shapes of the shocks are too weak to test the ordering. With a strength of "
-            f"{strength:.1f}, the test may well reject a true one."
-        )
+    least = non_gaussian_strength(estimate)[:count].min()
+    warn_of_weak_shapes(least, "ordering", "may well reject a true one")
     earlier, later = np.triu_indices(count, 1)
     inverse, variables = np.linalg.inv(estimate.impact), np.array(estimate.targets)[later]
     errors = (inverse @ influence.impact() @ inverse)[:, earlier, variables]
     return _wald("ordering", inverse[earlier, variables], influence.covariance(errors))
-
-
-def _by_variable_and_shock(
-    labels: Labels, parts: Array, index: pd.Index, *last: str
-) -> pd.DataFrame:
-    pooled = ["other"] if len(labels.shocks) < len(labels.variables) else []
-    levels = [labels.variables, [*labels.shocks, *pooled, *last]]
-    # Codes in their own order keep selection by variable free of pandas's sorting warning.
-    codes = np.indices(parts.shape[1:]).reshape(2, -1)
-    columns = pd.MultiIndex(levels, list(codes), names=["variable", "shock"])
-    return pd.DataFrame(parts.reshape(len(parts), -1), index, columns)
-
-
-def variance_decomposition(estimate: Estimate, labels: Labels, horizon: int) -> pd.DataFrame:
-    check_horizon(horizon, estimate.var)
-    shares = decompositions.variance_shares(estimate, horizon)
-    return _by_variable_and_shock(labels, shares, pd.RangeIndex(horizon + 1, name="horizon"))
-
-
-def historical_decomposition(estimate: Estimate, labels: Labels) -> pd.DataFrame:
-    parts = decompositions.history(estimate)
-    return _by_variable_and_shock(labels, parts, labels.dates, "baseline")

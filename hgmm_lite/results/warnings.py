@@ -18,16 +18,9 @@ from hgmm_lite.core.labelling import agreement
 from hgmm_lite.core.reduced_form import ReducedForm
 from hgmm_lite.data.dummies import date_names
 from hgmm_lite.display.summary import headline
+from hgmm_lite.inference import diagnostics
 from hgmm_lite.inference.bands import Request
-from hgmm_lite.inference.diagnostics import (
-    WEAK_PROXY,
-    effective_dates,
-    first_stages,
-    label_probabilities,
-    non_gaussian_strength,
-    proxy_is_weak,
-    shared_volatility,
-)
+from hgmm_lite.inference.diagnostics import first_stages, label_probabilities, non_gaussian_strength
 from hgmm_lite.inference.influential import LARGE_SHIFT, influential_dates
 from hgmm_lite.inference.j_tests import TESTS, j_statistics_at
 from hgmm_lite.inference.standard_errors import Influence
@@ -122,12 +115,19 @@ def warn_of_failed_draws(failed: int, draws: int) -> None:
         )
 
 
+def warn_of_weak_shapes(strength: float, tested: str, effect: str) -> None:
+    if strength < WEAK_HIGHER_MOMENTS:
+        warn(
+            f"The shapes of the shocks are too weak to test the {tested}. With a strength of "
+            f"{strength:.1f}, the test {effect}."
+        )
+
+
 def _warn_of_other_shock(estimate: Estimate, labels: Labels, shock: int) -> None:
-    """A shock with no proxy rests on higher moments alone."""
-    conditions, estimator = estimate.conditions, estimate.estimator
-    if estimator.separates_all and estimator.uses_proxies and conditions.targets <= shock:
-        strength = non_gaussian_strength(estimate)[shock]
-        if strength < WEAK_HIGHER_MOMENTS and 0 < conditions.targets < conditions.n - 1:
+    """A shock with no proxy rests on higher moments alone, unless it is the only one left."""
+    estimator, targets = estimate.estimator, len(estimate.targets)
+    if estimator.uses_proxies and 0 < targets <= shock and targets < estimator.n - 1:
+        if (strength := non_gaussian_strength(estimate)[shock]) < WEAK_HIGHER_MOMENTS:
             warn(
                 f"{labels.shocks[shock]!r} has no proxy and its higher moments are weak "
                 f"(non-Gaussian strength {strength:.1f}), so its responses and bands are not "
@@ -170,11 +170,11 @@ def _warn_of_score_bands(estimate: Estimate, kind: str) -> None:
 
 def weakness(proxies: Array, robust_f: Array) -> str:
     """If every one of the proxies is weak, a clause that says so of the one with the largest F."""
-    if not all(map(proxy_is_weak, proxies.T, robust_f)):
+    if not all(map(diagnostics.proxy_is_weak, proxies.T, robust_f)):
         return ""
     evidence = f"robust first-stage F {robust_f.max():.1f}"
-    if robust_f.max() >= WEAK_PROXY:
-        dates = effective_dates(proxies[:, robust_f.argmax()])
+    if robust_f.max() >= diagnostics.WEAK_PROXY:
+        dates = diagnostics.effective_dates(proxies[:, robust_f.argmax()])
         evidence += f", but from the equivalent of only {dates:.1f} dates"
     return f"the proxy is weak ({evidence})"
 
@@ -248,7 +248,7 @@ def _rejected_conditions(estimate: Estimate) -> list[str]:
 def _shared_volatility(estimate: Estimate) -> list[str]:
     if not estimate.estimator.uses_shapes:
         return []
-    if (statistic := shared_volatility(estimate.var)) < SHARED_VOLATILITY:
+    if (statistic := diagnostics.shared_volatility(estimate.var)) < SHARED_VOLATILITY:
         return []
     effect = "The higher moments can then mislead, and bands can be far too short."
     if estimate.estimator.allows_shared_volatility:
@@ -280,18 +280,20 @@ def _sample_size(estimate: Estimate) -> Iterator[str]:
 
 def _weak_identification(estimate: Estimate, labels: Labels) -> tuple[list[str], list[str]]:
     """Warnings for the shocks that have no strong source of identification, and lesser ones."""
-    conditions, estimator, unidentified, doubtful = estimate.conditions, estimate.estimator, [], []
-    strength, first_stage = non_gaussian_strength(estimate), first_stages(estimate)
-    chances = label_probabilities(estimate) if estimator.has_labels else np.ones(conditions.n)
-    for shock in range(conditions.targets or conditions.n):
-        own = np.equal(conditions.shock_of_proxy, shock)
-        name, robust_f = labels.shocks[shock], first_stage[own, 1]
+    estimator, unidentified, doubtful = estimate.estimator, [], []
+    strengths = non_gaussian_strength(estimate)[: len(estimate.targets) or None]
+    chances = label_probabilities(estimate) if estimator.has_labels else np.ones(len(strengths))
+    if strengths.min() >= WEAK_HIGHER_MOMENTS and chances.min() >= SURE_LABEL:
+        return [], []  # whatever the first stage, which takes time
+    robust_f = first_stages(estimate)[:, 1]
+    for shock, (name, strength, chance) in enumerate(zip(labels.shocks, strengths, chances)):
+        own = np.equal(estimator.shock_of_proxy, shock)
         reasons = []  # for each source of identification that is used, why it is weak if it is
         if own.any() and estimator.uses_proxies:
-            reasons.append(weakness(estimate.proxy[:, own], robust_f))
-        weak_moments = estimator.uses_shapes and strength[shock] < WEAK_HIGHER_MOMENTS
+            reasons.append(weakness(estimate.proxy[:, own], robust_f[own]))
+        weak_moments = estimator.uses_shapes and strength < WEAK_HIGHER_MOMENTS
         if estimator.uses_shapes:
-            clause = f"the higher moments are weak (non-Gaussian strength {strength[shock]:.1f})"
+            clause = f"the higher moments are weak (non-Gaussian strength {strength:.1f})"
             reasons.append(clause if weak_moments else "")
         if all(reasons):
             remedy = USE_REPORT if own.any() else FIND_A_PROXY
@@ -300,16 +302,15 @@ def _weak_identification(estimate: Estimate, labels: Labels) -> tuple[list[str],
                 f"errors and bootstrap bands are not reliable. {remedy}"
             )
             continue
-        if own.any() and chances[shock] < SURE_LABEL:
+        if chance < SURE_LABEL:
             doubtful.append(
                 f"The proxy may have picked the wrong shock. The probability that {name!r} has "
-                f"the right label is {chances[shock]:.2f}, but bands assume that it has. "
-                f"{USE_REPORT}"
+                f"the right label is {chance:.2f}, but bands assume that it has. {USE_REPORT}"
             )
-        if weak_moments and robust_f.max() < STRONG_PROXY:
+        if weak_moments and robust_f[own].max() < STRONG_PROXY:
             doubtful.append(
                 f"The higher moments are weak. The non-Gaussian strength of {name!r} is "
-                f"{strength[shock]:.1f}, so their noise is counted as information and bands can be "
+                f"{strength:.1f}, so their noise is counted as information and bands can be "
                 f"too short. {USE_REPORT}"
             )
     return unidentified, doubtful

@@ -123,7 +123,7 @@ def test_ends_hardly_move_between_search_seeds_with_six_variables(recipe, moment
     request = Request(6, 0, 0.9, None, False, draws=1999)
     test = chosen_test(fit._influence, request)
     found = (invert(fit._influence, replace(request, seed=seed), test, 10_000) for seed in (1, 2))
-    first, second = (labelled_sets(*each, fit._labels, fit.moments, request) for each in found)
+    first, second = (labelled_sets(*each, fit._labels, request) for each in found)
     assert first.accepted_share != second.accepted_share
     for a, b in ((first.lower, second.lower), (first.upper, second.upper)):
         assert (abs(a - b) < 0.02 * first.lengths).all(axis=None)

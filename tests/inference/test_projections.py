@@ -110,7 +110,7 @@ def test_units_do_not_matter():
         ("Use horizon=36 or less", lambda: model_of(dates=55).local_projections(60)),
         ("too few dates", lambda: hg.SVAR(DATA, 1.0 * (DATA.index > 198)).local_projections()),
         ("unit=1", lambda: projections(unit=None)),
-        ("shock 1 is not", lambda: projections(shock=1)),
+        ("shock=1 is not", lambda: projections(shock=1)),
         ("not directions", lambda: projections().test_at([1, 0, 0])),
     ],
 )

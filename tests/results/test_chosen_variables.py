@@ -89,3 +89,15 @@ def test_any_sequence_serves_as_a_list(fit, kind):
         pd.bdate_range("2021-02", "2021-04"),
     )
     assert hg.aggregate_surprises(news, trading_days=kind(list(days))).tolist() == [0.75, 0.25]
+
+
+@pytest.mark.parametrize("levels", [False, True])
+def test_variables_may_be_named_by_tuples(levels, tmp_path):
+    sample, names = hg.paper_design(k=1).simulate(300), [("a", 1), ("a", 2), ("b", 1)]
+    data = pd.DataFrame(sample.data, columns=pd.Index(names, tupleize_cols=levels))
+    report = hg.SVAR(data, sample.proxy, 2).report(1, cumulative=names[1:2], draws=9)
+    for result in (report, report.second):
+        assert result.to_latex().count("(cumulative)") == 1
+        assert "('a', 2) (cumulative)" in result.to_latex([1])
+        result.to_csv(path := tmp_path / "responses.csv")
+        assert pd.read_csv(path)["cumulated"].tolist() == [0, 0, 1, 1, 0, 0]

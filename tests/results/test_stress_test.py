@@ -57,7 +57,7 @@ def test_the_paired_error_is_the_spread_of_the_gain_over_runs():
     for _ in range(400):
         common, own = rng.standard_normal((2, 100, 1, 1, 3))
         both = [Trials(e, e, np.ones(100, dtype=bool)) for e in (0.8 * common + 0.2 * own, common)]
-        gains.append(_gain(*both, np.ones(3)))
+        gains.append(_gain(*both))
     gains = pd.DataFrame(gains)
     assert gains["gain"].mean() == pytest.approx(1 - np.hypot(0.8, 0.2), abs=0.003)
     assert gains["gain_mc_error"].mean() == pytest.approx(gains["gain"].std(), rel=0.1)
