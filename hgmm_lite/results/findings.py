@@ -8,6 +8,7 @@ from hgmm_lite.core.estimation import Estimate
 from hgmm_lite.inference.diagnostics import first_stages, label_probabilities, non_gaussian_strength
 from hgmm_lite.inference.exogeneity import proxy_statistics
 from hgmm_lite.inference.standard_errors import Influence
+from hgmm_lite.results.labels import Labels
 from hgmm_lite.results.responses import Responses
 from hgmm_lite.results.sets import AndersonRubinSets
 from hgmm_lite.results.tables import asymptotic_tests, ordering_test
@@ -135,7 +136,7 @@ def departures(baseline: AndersonRubinSets, second: Responses) -> str:
     return f"The second estimate leaves the baseline's sets for {'; '.join(places)}."
 
 
-def resemblance(name: str, estimate: Estimate, shock: int, variable: object) -> str:
+def resemblance(name: str, estimate: Estimate, labels: Labels, shock: int) -> str:
     """Whether a shock is close to its variable's Cholesky shock: first, last or as ordered."""
     own, root = estimate.own_variable(shock), estimate.var.cholesky
     directions = {"first": root[own], "last": np.linalg.inv(root)[:, own]}
@@ -145,9 +146,8 @@ def resemblance(name: str, estimate: Estimate, shock: int, variable: object) -> 
         for place, q in directions.items()
     }
     place = max(correlations, key=correlations.__getitem__)
+    evidence = f"(correlation {correlations[place]:.2f})"
     if correlations[place] < CLOSE_TO_CHOLESKY:
-        return f"{name} is not close to a Cholesky shock (correlation {correlations[place]:.2f})."
-    return (
-        f"{name} is close to the Cholesky shock with {variable} ordered {place} (correlation "
-        f"{correlations[place]:.2f})."
-    )
+        return f"{name} is not close to a Cholesky shock {evidence}."
+    variable = labels.captions.title(labels.variables[own])
+    return f"{name} is close to the Cholesky shock with {variable} ordered {place} {evidence}."

@@ -396,9 +396,10 @@ class Fit:
         0       0.5    0.4    0.6
         1       0.5    0.4    0.6
         """
-        request = self._request(horizon, 0, level, None, False, joint, draws, block_length, seed)
+        asked = horizon, 0, level, None, False, joint, draws, block_length, seed, function
+        request = self._request(*asked)
         warn_about_bands(self._influence, self._labels, request, bands)
-        return tables.function_bands(self._influence, function, bands, request)
+        return tables.function_bands(self._influence, request, bands)
 
     def plot(self, horizon: int | None = None, **options: Any) -> "Figure":
         """The responses to every identified shock, in one figure.

@@ -229,9 +229,8 @@ def _baseline(proxy_only: Fit, asked: dict[str, Any]) -> Responses:
 
 def _resemblances(proxy_only: Fit | None, fit: Fit, shock: int) -> str:
     """A sentence for each estimate, on whether it is close to a Cholesky shock."""
-    variable = fit._labels.captions.title(fit._labels.variables[fit._estimate.own_variable(shock)])
     if proxy_only is None:
-        return findings.resemblance("The estimate", fit._estimate, shock, variable)
-    baseline = findings.resemblance("The baseline", proxy_only._estimate, shock, variable)
-    second = findings.resemblance("The second estimate", fit._estimate, shock, variable)
+        return findings.resemblance("The estimate", fit._estimate, fit._labels, shock)
+    baseline = findings.resemblance("The baseline", proxy_only._estimate, fit._labels, shock)
+    second = findings.resemblance("The second estimate", fit._estimate, fit._labels, shock)
     return f"{baseline} {second}"

@@ -1,7 +1,6 @@
 """The labelled tables behind a fit's methods."""
 
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import replace
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -192,14 +191,12 @@ def _wald(name: str, gap: Array, variance: Array) -> pd.Series:
     return chi2_table([name], [gap @ np.linalg.solve(variance, gap)], len(gap)).iloc[0]
 
 
-def function_bands(
-    influence: Influence, function: Callable[[Array], Any], kind: str, request: Request
-) -> pd.DataFrame:
+def function_bands(influence: Influence, request: Request, kind: str) -> pd.DataFrame:
     """The table of :meth:`Fit.bands_for`, with the function's own labels if it has any."""
     check_choice("bands", kind, ("delta", "bootstrap"))
+    estimate, function = influence.estimate, request.function
     if not callable(function):
         raise ValueError(f"function must take the array of responses; got {function!r}.")
-    estimate, request = influence.estimate, replace(request, function=function)
     if kind == "delta":
         band = normal_band(influence, request)
     else:
