@@ -8,10 +8,10 @@ import pandas as pd
 from hgmm_lite.data.remedies import Unclear
 
 # Statistical offices flag a value as estimated or provisional, as in 3.8 e, 3.8(P) and 3.8 [r].
-FLAG = r"(?<=[\d:])(?: (?!feb|sep|dec)[bcdefnprsuz]{1,3}| ?[(\[][A-Za-z][)\]])$"
+FLAG = re.compile(r"(?<=[\d:])(?: (?!feb|sep|dec)[bcdefnprsuz]{1,3}| ?[(\[][A-Za-z][)\]])$")
 # Not a dash or two: accounting formats write a zero that way.
 _MISSING = re.compile(
-    rf"[.…]*|-{{3,}}|:(?:{FLAG})?|\[x\]|\(?n[/.]?a\.?\)?|#n/?a|#nv|nan|nd|null|none", re.IGNORECASE
+    rf"[.…]*|-{{3,}}|:(?:{FLAG.pattern})?|\[x\]|\(?n[/.]?a\.?\)?|#n/?a|#nv|nan|nd|null|none", re.I
 )
 _NUMBER = {  # by decimal mark; the other mark, a space or an apostrophe may group thousands
     mark: re.compile(
@@ -43,16 +43,14 @@ def to_number(cell: str | float, decimal: str) -> float | None:
     """The cell's value with this decimal mark, or None when it is not a number."""
     if not isinstance(cell, str):
         return cell
-    if not cell[-1:].isdigit():
-        cell = re.sub(FLAG, "", cell)
-    text = cell.replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-")
+    text = FLAG.sub("", cell).replace("\N{MINUS SIGN}", "-").replace("\N{EN DASH}", "-")
     if not _NUMBER[decimal].fullmatch(text):
         return None
     return float(re.sub(rf"[^-+\deE{decimal}]", "", text).replace(",", "."))
 
 
 def is_number(cell: str | float) -> bool:
-    return any(to_number(cell, mark) is not None for mark in ".,")
+    return to_number(cell, ".") is not None or to_number(cell, ",") is not None
 
 
 def decimal_mark(cells: list, delimiter: str | None) -> str:

@@ -125,7 +125,9 @@ def _in_the_only_format(texts: pd.Series, dates: pd.DatetimeIndex) -> pd.Datetim
     return dates
 
 
-def without_footer(dates: pd.Series, body: pd.DataFrame, dating: list[str]) -> pd.Series:
+def without_footer(
+    dates: pd.Series, body: pd.DataFrame, dating: list[str], has_format: bool
+) -> pd.Series:
     """Undated rows below a blank row at the foot are left out, and any others are refused."""
     footer = dates.index[dates.bfill().isna()]
     if 0 < len(footer) < len(dates) and footer[0] - 1 not in body.index:
@@ -134,10 +136,11 @@ def without_footer(dates: pd.Series, body: pd.DataFrame, dating: list[str]) -> p
     if not (undated := dates.index[dates.isna()].tolist()):
         return dates
     texts = body[dating].map(as_text).agg("-".join, axis=1)
-    remedies: list[dict] = [{"date_format": x} for x in (None, *_fitting_formats(texts[undated]))]
+    remedies: list[dict] = [{"date_format": form} for form in _fitting_formats(texts[undated])]
     if 2 * len(undated) <= len(dates):
-        remedies = [{"skip": undated}, *remedies[1:]]
+        remedies.insert(0, {"skip": undated})
     else:
+        remedies = [{"date_format": None}] * has_format + remedies
         remedies += [
             {"date": x} for x in body.drop(columns=dating) if not is_number(body[x].iloc[0])
         ]

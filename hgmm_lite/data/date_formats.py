@@ -22,7 +22,7 @@ _FORMS = [
     for pattern in (
         rf"(?P<day>\d\d?) ?([-/.]) ?(?P<month>\d\d?) ?\2 ?(?P<year>\d{{4}}){_CLOCK}",  # or swapped
         rf"{_YEAR}(?: \[YR\d{{4}}\])?",  # the brackets are the World Bank's
-        rf"{_YEAR}[-/:. _]*Q(?P<quarter>[1-4])",
+        rf"{_YEAR}[-/:. _]*Q(?:tr ?|uarter ?)?(?P<quarter>[1-4])",
         rf"(?=Q\d|\dQ)Q?(?P<quarter>[1-4])Q?[-/:. _]*{_YEAR}",
         rf"{_YEAR}(?:[-/:. _]*M|[-/: ]|\.?(?=\d\d$))(?P<month>\d\d?)",
         rf"(?P<month>\d\d?)[-/.]{_YEAR}",
@@ -51,7 +51,8 @@ def parse_date(text: str, dayfirst: bool = True) -> tuple[pd.Timestamp, str]:
 
 
 def is_date(cell: str | float) -> bool:
-    return any(parse_date(as_text(cell), dayfirst)[1] for dayfirst in (True, False))
+    text = as_text(cell)
+    return bool(re.search(r"\d{4}", text) and (parse_date(text)[1] or parse_date(text, False)[1]))
 
 
 def time_of_day(text: str) -> pd.Timedelta:

@@ -59,12 +59,12 @@ def read_cells(
             if re.match(sign, raw[:99], re.I) or (0 in raw and re.match(sign, bytes(path), re.I)):
                 raise ValueError(f"This is {kind}.")
         rows, delimiter = text_rows(_decode(raw, encoding), delimiter, skip, header)
-    columns = dict(enumerate(zip_longest(*rows, fillvalue="")))
+    columns = dict(enumerate(zip_longest(*(map(trim, row) for row in rows), fillvalue="")))
     grid = pd.DataFrame(columns, pd.RangeIndex(1, len(rows) + 1, name="row"), dtype=object)
     # A blank line holds one empty cell, so it is a row only in a table of one column.
     wide = delimiter not in (None, " ") and sum(len(row) > 1 for row in rows) > 2
     blank_lines = [number for number, row in enumerate(rows, 1) if wide and row in ([], [""])]
-    return grid.drop(skip + blank_lines, errors="ignore").map(trim).astype(object), delimiter
+    return grid.drop(skip + blank_lines, errors="ignore"), delimiter
 
 
 @contextmanager

@@ -65,7 +65,7 @@ def _observations(rows: pd.DataFrame) -> pd.DataFrame:
     """From the first row with a date and numbers to the last."""
     filled = [[cell for cell in row if not is_missing(cell)] for row in rows.to_numpy()]
     worded = [not re.search(r"\d", as_text(row[0])) for row in filled]
-    values = [len(list(islice(filter(is_value, row), 2))) for row in filled]  # two are enough
+    values = [len(list(islice(filter(is_value, row[::-1]), 2))) for row in filled]  # two are enough
     found = [i for i, count in enumerate(values) if count > worded[i]]
     if not found:
         marks = set(re.findall(r"[^\w\s.+-]", "".join(map(str, filled[-1:])))) - set("[]'")
@@ -98,8 +98,9 @@ def _row_of_names(grid: pd.DataFrame, body: pd.DataFrame) -> int:
 def _row_of_numeric_names(body: pd.DataFrame) -> int:
     """The first row, if it holds rising numbers that are rounder than any others, as 1, 2, 5."""
     top, first = body.iloc[0], body.index[0]
-    alike = [i for i, row in body.iterrows() if row.is_unique and _decimals(row) <= _decimals(top)]
-    if alike != [first] or len(body) < 3 or (top[0] != "" and counts_time(body[0])):
+    alike = (row for row in body.to_numpy()[1:] if _decimals(row) <= _decimals(top))
+    has_twin = any(len(set(row)) == len(row) for row in alike)
+    if has_twin or not top.is_unique or len(body) < 3 or (top[0] != "" and counts_time(body[0])):
         return 0
     numbers = top.map(lambda cell: to_number(cell, ".")).dropna()
     are_names = len(numbers) > 1 and numbers.is_monotonic_increasing
@@ -113,7 +114,7 @@ def _row_of_numeric_names(body: pd.DataFrame) -> int:
 def _named(body: pd.DataFrame, heading: pd.DataFrame, asked: list[str] | None) -> pd.DataFrame:
     """The columns under the heading's last row. Names that repeat take their group's name too."""
     names = heading.iloc[-1].astype(object)
-    copies = pd.concat([heading.tail(2), body]).T.duplicated()
+    copies = pd.Series(map(tuple, np.vstack([heading.tail(2), body]).T)).duplicated()
     blank = [j for j in body if names[j] == "" and ((body[j] == "").all() or counts_rows(body[j]))]
     names = names[~copies].drop(blank, errors="ignore")
     names.iloc[0] = names.iloc[0] or "date"

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial, wraps
+from time import process_time
 from typing import Any, TypeVar, cast
 
 import pandas as pd
@@ -9,6 +10,9 @@ import pandas as pd
 from hgmm_lite.core.checks import silenced
 
 Reader = TypeVar("Reader", bound=Callable)
+# Each trial reads the whole file again, and in a file that is no table every remedy leads to more.
+MOST_TRIALS = 16
+MOST_SECONDS = 1.5  # the first two trials are exempt, as an ambiguous file has two readings
 
 
 class Unclear(ValueError):
@@ -36,24 +40,25 @@ def suggesting_remedies(read: Reader) -> Reader:
             with silenced():
                 trials = list(_working(partial(read, *path, **options), refusal))
             spelt = (", ".join(f"{name}={x!r}" for name, x in trial.items()) for trial in trials)
-            calls = " or ".join(dict.fromkeys(spelt))
+            calls = " or ".join(spelt)
             advice = f" As it is, the file can be read with {calls}." if calls else ""
             raise ValueError(f"{refusal}{advice}") from None
 
     return cast(Reader, reader)
 
 
-def _working(read: partial, refusal: Unclear, depth: int = 3) -> Iterator[dict[str, Any]]:
-    """The remedies that give a table, alone or with those of the refusals that follow."""
-    for remedy in refusal.remedies if depth else ():
-        for name in {"skip", "missing"} & set(remedy):
-            remedy[name] = listed(read.keywords.get(name)) + remedy[name]
-        if all(repr(read.keywords.get(name)) == repr(x) for name, x in remedy.items()):
-            continue
+def _working(read: partial, refusal: Unclear) -> Iterator[dict[str, Any]]:
+    """The remedies that give a table: first alone, then with those of the refusals that follow."""
+    queue, start = list(refusal.remedies), process_time()
+    for count, remedy in enumerate(queue):
+        if count == MOST_TRIALS or (count >= 2 and process_time() - start > MOST_SECONDS):
+            break
+        lists = remedy.keys() & {"skip", "missing"}  # these add to the user's own
+        trial = remedy | {name: listed(read.keywords.get(name)) + remedy[name] for name in lists}
         try:
-            read(**remedy)
-            yield remedy
+            read(**trial)
+            yield trial
         except Unclear as later:
-            yield from (remedy | x for x in _working(partial(read, **remedy), later, depth - 1))
+            queue += [remedy | more for more in later.remedies if more.keys().isdisjoint(remedy)]
         except ValueError:
             continue

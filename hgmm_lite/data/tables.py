@@ -12,7 +12,7 @@ import pandas as pd
 from hgmm_lite.core.checks import is_integer, warn
 from hgmm_lite.data.cells import FLAG, as_text, decimal_mark, is_missing, is_number, to_number, trim
 from hgmm_lite.data.date_columns import date_columns, refuse_other_dates, row_dates, without_footer
-from hgmm_lite.data.date_formats import FREQUENCIES, is_date
+from hgmm_lite.data.date_formats import FREQUENCIES, is_date, parse_date
 from hgmm_lite.data.dates import own_frequency, steps
 from hgmm_lite.data.files import read_cells, user_path
 from hgmm_lite.data.layouts import counts_rows, find_table, series_names, with_empty_rows
@@ -117,7 +117,7 @@ def read_table(
     guessed, dates = date is None and date_format is None, None
     if dating and not (guessed and len(body) > 1 and counts_rows(body[dating[0]])):
         dates = row_dates(body[dating], dayfirst, date_format, frequency, timezone)
-        dates = without_footer(dates, body, dating)
+        dates = without_footer(dates, body, dating, date_format is not None)
         body = body.loc[dates.index]
     elif body.index.name == "row":
         body = with_empty_rows(body, grid)
@@ -133,6 +133,8 @@ def read_table(
     else:
         refuse_other_dates(body.drop(columns=dating), list(table), dates)
         table = _by_first_day(_one_row_a_date(table, dates, body, dating), frequency)
+        if frequency != "annual" and table.index.year.is_unique:
+            _warn_of_a_grid(list(table))
     return table if missing is False else without_markers(table)
 
 
@@ -176,7 +178,7 @@ def _numbers(
             *[{"missing": sorted(words)}] * bool(words),
             {"columns": list(cells.columns[~faulty.any()])},
         )
-    if flags := {flag[0].strip() for flag in map(re.compile(FLAG).search, written) if flag}:
+    if flags := {flag[0].strip() for flag in map(FLAG.search, written) if flag}:
         warn(f"The letters {sorted(flags)} after some numbers were taken for flags, and ignored.")
     return values.mask(values.isin([to_number(mark, decimal) for mark in marks]))
 
@@ -207,6 +209,17 @@ def _one_row_a_date(
         "pandas, to give each its own column.",
         *({"date": onwards[:count]} for count in (2, 3) if len(dating) < count < len(onwards)),
     )
+
+
+def _warn_of_a_grid(names: list[str]) -> None:
+    """Where each row is a year, columns such as Jan, ..., Dec or Q1, ..., Q4 are one series."""
+    offsets = {x: parse_date(f"2000-{x}")[0].month - 1 for x in names if is_date(f"2000-{x}")}
+    if set(offsets.values()) >= {0, 3, 6, 9} or set(offsets.values()) == {2, 5, 8, 11}:
+        warn(
+            "The columns look like the months or quarters of each year, but were read as annual "
+            "series. Pass frequency='annual' to confirm that, or join them with pandas.concat("
+            f"table[name].shift(months, 'MS') for name, months in {offsets}.items()).sort_index()."
+        )
 
 
 def _by_first_day(table: pd.DataFrame, frequency: str | None) -> pd.DataFrame:

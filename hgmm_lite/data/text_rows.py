@@ -22,7 +22,12 @@ def text_rows(
     if tag := _START_TAG.search(text):
         return _dated_from(tag[1], _aligned(text.replace(tag[0], ""), skip, header)), " "
     delimiter = delimiter or _likeliest_delimiter(text[:200_000])
-    return _aligned(text, skip, header) if delimiter == " " else _split(text, delimiter), delimiter
+    rows = _aligned(text, skip, header) if delimiter == " " else _split(text, delimiter)
+    if len(rows) * max(map(len, rows), default=0) > 100_000:  # too many cells to search in vain
+        sample = [map(trim, row) for row in rows[:: len(rows) // 200 + 1] if any(row)]
+        if 2 * sum(any(map(is_value, row)) for row in sample) < len(sample):
+            raise ValueError("Most lines hold no date or number. Check the file and delimiter=.")
+    return rows, delimiter
 
 
 def _unquoted(line: re.Match) -> str:

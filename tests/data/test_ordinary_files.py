@@ -1,7 +1,9 @@
 """Each rule of the reader gives the right values, on small files of the kinds that need it."""
 
+import calendar
 import gzip
 import io
+import json
 import re
 
 import numpy as np
@@ -11,6 +13,7 @@ import scipy.io
 from pandas.testing import assert_frame_equal
 
 import hgmm_lite as hg
+from hgmm_lite.data import remedies, tables
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -224,6 +227,73 @@ def test_each_suggested_argument_works(read, text, count):
     assert len(calls) == count and not re.search(r"\w=", cause)
     for call in calls:
         assert len(read(text, **eval(f"dict({call})")))
+
+
+@pytest.fixture
+def reads(monkeypatch):
+    """One entry for each time that a file is read, on trial or not."""
+    calls, read_cells = [], tables.read_cells
+    monkeypatch.setattr(tables, "read_cells", lambda *x: calls.append(x) or read_cells(*x))
+    return calls
+
+
+RECORD = {"dates": list(DATES.strftime("%Y-%m-%d")), "note": "a few words", **CLEAN.to_dict("list")}
+NO_TABLE = json.dumps({f"file {i}": RECORD for i in range(9)}).replace("]}, ", "]},\n")
+
+
+def test_the_search_for_remedies_ends(read, reads, monkeypatch):
+    monkeypatch.setattr(remedies, "MOST_SECONDS", np.inf)
+    words = ",".join(f"word{chr(97 + j)}" for j in range(26))
+    for text in (NO_TABLE, f"when,{words},x\n" + f"a1,{words},1.5\n" * 5):
+        reads.clear()
+        with pytest.raises(ValueError):
+            read(text)
+        assert len(reads) <= 1 + remedies.MOST_TRIALS
+    assert len(reads) == 1 + remedies.MOST_TRIALS
+
+
+def test_a_slow_file_is_tried_only_twice(read, reads, monkeypatch):
+    monkeypatch.setattr(remedies, "MOST_SECONDS", -1)
+    with pytest.raises(ValueError, match="decimal='.' or decimal=','"):
+        read("d;x\n1987;1.234\n")
+    reads.clear()
+    with pytest.raises(ValueError, match="day or the month first"):
+        read("d;x\n01/02/1987;1.234\n01/03/1987;2.345\n")
+    assert len(reads) == 3
+
+
+def test_long_prose_is_refused_without_a_trial(read, reads):
+    prose = "Prices rose, and then they fell.\n" * 300 + "They fell by 2.5 or 3 points. " * 100
+    with pytest.raises(ValueError, match="Most lines hold no date or number"):
+        read(prose)
+    assert len(reads) == 1
+
+
+@pytest.mark.parametrize(
+    "names, start, step",
+    [
+        (calendar.month_abbr[1:], "1987-01", "MS"),
+        (range(1, 13), "1987-01", "MS"),
+        (["Q1", "Q2", "Q3", "Q4"], "1987-01", "QS"),
+        (["Qtr1", "Qtr2", "Qtr3", "Qtr4"], "1987-01", "QS"),
+        (["March", "June", "September", "December"], "1987-03", "3MS"),
+    ],
+)
+def test_a_grid_of_years_by_months_or_quarters_is_read_aloud(read, names, start, step):
+    values = np.arange(3 * len(names)) + 0.5
+    grid = pd.DataFrame(values.reshape(3, -1), pd.Index([1987, 1988, 1989], name="Year"), names)
+    text = grid.assign(Annual=grid.mean(axis=1)).to_csv()
+    with pytest.warns(UserWarning, match="read as annual series") as caught:
+        table = read(text)
+    same(read(text, frequency="annual"), table)
+    remedy = str(caught[0].message).partition("join them with ")[2].removesuffix(".")
+    series = eval(remedy, {"pandas": pd, "table": table})
+    assert series.to_dict() == dict(zip(pd.date_range(start, "1989-12", freq=step), values))
+
+
+@pytest.mark.parametrize("names", [["M1", "M2", "M3", "M4"], ["1", "2", "5", "7", "10"]])
+def test_annual_series_with_numbered_names_are_no_grid(read, names):
+    assert list(read(pd.DataFrame(0.5, [1987, 1988, 1989], names).to_csv(), header=1)) == names
 
 
 def test_a_format_covers_all_the_columns_of_the_date(read):
