@@ -6,11 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hgmm_lite.core.checks import check_choice
+from hgmm_lite.core.checks import check_choice, require
 from hgmm_lite.data.date_formats import FREQUENCIES, named_period, time_of_day
 from hgmm_lite.data.dates import times
 from hgmm_lite.data.frames import as_pandas
-from hgmm_lite.data.time_zones import in_zone
 
 
 def aggregate_surprises(
@@ -22,7 +21,6 @@ def aggregate_surprises(
     end: Any = None,
     *,
     close: str | None = None,
-    timezone: str | None = None,
 ) -> pd.Series | pd.DataFrame:
     """Aggregate surprises to match a VAR's trading days, months, quarters or years (chapter 14).
 
@@ -50,10 +48,8 @@ def aggregate_surprises(
         The last period to return. By default, the last that a surprise or its carry-over reaches.
     close
         The time at which the data's daily prices are taken, such as "16:00". A surprise at or
-        after it counts on the next trading day, under both methods.
-    timezone
-        The market's zone, such as "America/New_York", for surprises whose index has a zone. An
-        index without one is taken to show the market's own time.
+        after it counts on the next trading day, under both methods. The index must show the
+        market's own time, without a zone.
 
     Returns
     -------
@@ -82,7 +78,7 @@ def aggregate_surprises(
     check_choice("frequency", frequency, codes)
     check_choice("method", method, ("weighted", "sum"))
     daily, indexed = as_pandas(daily)
-    if not indexed or daily.empty or (days := _days(daily.index, close, timezone)) is None:
+    if not indexed or daily.empty or (days := _days(daily.index, close)) is None:
         raise ValueError("Pass the surprises as a Series or DataFrame indexed by date.")
     table = pd.DataFrame(daily).apply(pd.to_numeric, errors="coerce").astype(float)
     if len(bad := np.argwhere(~np.isfinite(table.to_numpy()))):
@@ -111,20 +107,17 @@ def aggregate_surprises(
     return proxy.iloc[:, 0].rename(daily.name) if isinstance(daily, pd.Series) else proxy
 
 
-def _days(index: pd.Index, close: str | None, timezone: str | None) -> pd.DatetimeIndex | None:
+def _days(index: pd.Index, close: str | None) -> pd.DatetimeIndex | None:
     """Each surprise's day at the market, or the next day if the market had closed."""
-    if (close or timezone) and (getattr(index, "tz", None) is None) != (timezone is None):
-        raise ValueError(
-            "Pass timezone= with the market's zone if the surprises' index has a zone, and only "
-            "then. tz_localize gives the index the zone in which its times were recorded."
-        )
-    local = times(index, "the surprises") if timezone is None else in_zone(index, timezone)
+    local = times(index, "the surprises")
     if local is None or close is None:
         return None if local is None else local.normalize()
-    if not (closing := time_of_day(str(close))) <= pd.Timedelta(days=1) or local.is_normalized:
+    closing = time_of_day(str(close))
+    require("close", close, closing <= pd.Timedelta(days=1), "a time such as '16:00'")
+    if local.is_normalized or getattr(index, "tz", None):
         raise ValueError(
-            f"close={close!r} must be a time such as '16:00', and needs a DatetimeIndex with times "
-            "of day. read_table keeps them if date_format= has them, as '%Y-%m-%d %H:%M' does."
+            "close= needs the market's times of day. Remove a zone with tz_convert(market_zone)"
+            ".tz_localize(None). read_table keeps times under a date_format= like '%Y-%m-%d %H:%M'."
         )
     return (local - closing).normalize() + pd.Timedelta(days=1)
 

@@ -33,7 +33,7 @@ def local_times(times: pd.DatetimeIndex, what: str) -> pd.DatetimeIndex:
     return local
 
 
-def in_zone(times: pd.DatetimeIndex, timezone: str) -> pd.DatetimeIndex:
+def _in_zone(times: pd.DatetimeIndex, timezone: str) -> pd.DatetimeIndex:
     """The times as the clocks of ``timezone`` showed them."""
     try:
         return times.tz_convert(timezone).tz_localize(None)
@@ -57,6 +57,6 @@ def without_zones(texts: list[str], timezone: str | None = None) -> list[str]:
     has_offsets = re.search("[1-9]", "".join(zones.values()))
     if len(utc) < len(zones) or (timezone is None and has_offsets and not utc.is_normalized):
         return texts
-    times = local_times(utc, "the dates") if timezone is None else in_zone(utc, timezone)
+    times = local_times(utc, "the dates") if timezone is None else _in_zone(utc, timezone)
     local = dict(zip(zones, times.astype(str), strict=True))
     return [local.get(text, text) for text in texts]

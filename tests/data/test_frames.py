@@ -62,7 +62,7 @@ def test_nor_a_daily_surprise():
     utc = daily.tz_convert("UTC")
     with pytest.warns(hg.ReliabilityWarning, match="another time zone"):
         assert hg.aggregate_surprises(utc, method="sum").tolist() == [1, 23, 21]
-    assert hg.aggregate_surprises(utc, method="sum", timezone="Asia/Tokyo").tolist() == [23, 22]
+    assert hg.aggregate_surprises(utc.tz_convert("Asia/Tokyo"), method="sum").tolist() == [23, 22]
     afternoons = daily.set_axis(daily.index + pd.Timedelta(hours=14))
     assert hg.aggregate_surprises(afternoons, method="sum").tolist() == [23, 22]
 

@@ -81,10 +81,9 @@ def test_intraday_surprises_give_the_change_in_the_closing_price():
     }
     local = surprises.tz_convert("America/New_York").tz_localize(None)
     for choice, level in expected.items():
-        proxy = aggregate_surprises(surprises, *choice, **market, timezone="America/New_York")
+        proxy = aggregate_surprises(local, *choice, **market)
         assert list(proxy.index) == list(level.index)
         assert_allclose(proxy, np.diff(level, prepend=0), atol=1e-12)
-        assert proxy.equals(aggregate_surprises(local, *choice, **market))
 
 
 def test_by_default_the_trading_days_are_the_weekdays():
@@ -101,9 +100,7 @@ TIMED = news("2021-02-08 14:00")
 @pytest.mark.parametrize(
     "surprises, options, message",
     [
-        (TIMED.tz_localize("UTC"), {"close": "16:00"}, "Pass timezone="),
-        (TIMED, {"timezone": "Europe/Berlin"}, "tz_localize"),
-        (TIMED.tz_localize("UTC"), {"timezone": "Atlantis"}, "'Atlantis' is not a zone"),
+        (TIMED.tz_localize("UTC"), {"close": "16:00"}, "tz_convert"),
         (TIMED, {"close": 16}, "such as '16:00'"),
         (TIMED, {"close": "25:00"}, "such as '16:00'"),
         (news("2021-02-08"), {"close": "16:00"}, "times of day"),
