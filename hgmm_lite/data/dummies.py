@@ -1,4 +1,4 @@
-"""Dummies for the dates that a user names, and names for dates in messages (chapter 19)."""
+"""Dummies for the dates that a user names (chapter 19)."""
 
 from collections.abc import Hashable
 from dataclasses import replace
@@ -9,24 +9,16 @@ import pandas as pd
 
 from hgmm_lite.core.checks import check_count
 from hgmm_lite.data.date_formats import named_period
-from hgmm_lite.data.dates import calendar
+from hgmm_lite.data.dates import date_names
 from hgmm_lite.data.inputs import Inputs
-
-
-def date_names(dates: pd.Index, lags: int, chosen: Any = slice(None)) -> pd.Index:
-    """The chosen dates as text at the data's frequency, such as "2020-04" or "1975Q2"."""
-    periods, _ = calendar(dates, consecutive=lags > 0)
-    weekly = isinstance(periods, pd.PeriodIndex) and periods.freqstr.startswith("W")
-    return (dates if weekly else periods)[chosen].map(str).str.removesuffix(" 00:00:00")
 
 
 def with_dummies(inputs: Inputs, dates: Any, following: int) -> Inputs:
     """The inputs with a dummy for each of the dates that has none, and no proxy on any of them."""
-    size, lags, names = len(inputs.dates), inputs.lags, date_names(inputs.dates, inputs.lags)
+    size, lags, names = len(inputs.dates), inputs.lags, date_names(inputs.dates, inputs.periods)
     check_count("following", following, 0, size)
-    periods, _ = calendar(inputs.dates, consecutive=lags > 0)
-    if isinstance(periods, pd.DatetimeIndex):  # events, which keep their own times
-        periods = periods.to_period("s")
+    are_events = isinstance(inputs.periods, pd.DatetimeIndex)  # which keep their own times
+    periods = inputs.periods.to_period("s") if are_events else inputs.periods
     chosen = np.zeros(size, dtype=bool)
     entries = dates.index if isinstance(dates, pd.DataFrame) else dates
     for entry in entries if pd.api.types.is_list_like(entries) else [entries]:

@@ -31,7 +31,8 @@ class Inputs:
     proxy: np.ndarray  # (N, r), NaN where missing
     deterministic: np.ndarray  # (N, d): constant, trends, exogenous regressors
     lags: int
-    dates: pd.Index
+    dates: pd.Index  # as the user wrote them
+    periods: pd.Index  # the same dates at their frequency, if they have one
     variables: list[Hashable]
     proxies: list[Hashable]
     deterministic_names: list[Hashable]
@@ -112,8 +113,9 @@ def prepare(
             "relevance='joint' needs proxies, a different variable for each target shock, and at "
             "least one shock that is not a target. Change the proxies or target=, or omit it."
         )
+    labels = dates, periods, variables, proxies, terms
     identified = targets, shocks, signs, relevance == "joint" and len(targets) > 1
-    inputs = Inputs(y, m, deterministic, int(lags), dates, variables, proxies, terms, *identified)
+    inputs = Inputs(y, m, deterministic, int(lags), *labels, *identified)
     copies = ((m[:, :, None] == y[:, None]) | np.isnan(m)[:, :, None]).all(axis=0)
     for i, j in np.argwhere(copies):
         warn(

@@ -6,7 +6,6 @@ from typing import Any
 
 import pandas as pd
 
-from hgmm_lite.data.dates import calendar
 from hgmm_lite.data.names import position_of
 
 _PERIODS = {"Y": "Years", "Q": "Quarters", "M": "Months", "W": "Weeks", "D": "Days"}
@@ -18,7 +17,7 @@ class Captions:
 
     titles: Mapping[Hashable, str] = field(default_factory=dict)
     units: Mapping[Hashable, str] = field(default_factory=dict)
-    dates: pd.Index | None = None  # None for events, which are no fixed time apart
+    calendar: pd.Index | None = None  # None for events, which are no fixed time apart
 
     def title(self, variable: Hashable) -> str:
         return self.titles.get(variable, str(variable))
@@ -34,11 +33,10 @@ class Captions:
 
     @property
     def periods(self) -> str:
-        periods = None if self.dates is None else calendar(self.dates)[0]
-        if not isinstance(periods, pd.PeriodIndex):
+        if not isinstance(self.calendar, pd.PeriodIndex):
             return "Periods"
-        name = _PERIODS[periods.freqstr[0]]
-        return "Trading days" if name == "Days" and periods.day_of_week.max() < 5 else name
+        name = _PERIODS[self.calendar.freqstr[0]]
+        return "Trading days" if name == "Days" and self.calendar.day_of_week.max() < 5 else name
 
 
 def texts_by_variable(given: Any, variables: list[Hashable], argument: str) -> dict[Hashable, str]:

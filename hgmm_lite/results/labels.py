@@ -22,6 +22,7 @@ class Labels:
     proxies: list[Hashable]
     shocks: list[str]
     dates: pd.Index  # of the residuals
+    periods: pd.Index  # the same dates at the data's frequency
     captions: Captions
     moments: str = ""  # what identifies the shocks
 
@@ -34,8 +35,9 @@ class Labels:
         others = [f"{'other' if named else 'shock'} {i + 1}" for i in range(len(variables))]
         titles = texts_by_variable(titles, variables, "titles")
         units = texts_by_variable(units, variables, "units")
-        captions = Captions(titles, units, inputs.dates if lags else None)
-        return cls(variables, inputs.proxies, named + others, inputs.dates[lags:], captions)
+        captions = Captions(titles, units, inputs.periods if lags else None)
+        dates, periods = inputs.dates[lags:], inputs.periods[lags:]
+        return cls(variables, inputs.proxies, named + others, dates, periods, captions)
 
     def identified_by(self, moments: str, count: int) -> "Labels":
         """The labels of a result, which has only the first ``count`` shocks."""

@@ -16,7 +16,7 @@ from hgmm_lite.core.checks import warn
 from hgmm_lite.core.estimation import Estimate
 from hgmm_lite.core.labelling import agreement
 from hgmm_lite.core.reduced_form import ReducedForm
-from hgmm_lite.data.dummies import date_names
+from hgmm_lite.data.dates import date_names
 from hgmm_lite.display.summary import headline
 from hgmm_lite.inference import diagnostics
 from hgmm_lite.inference.bands import Request
@@ -183,7 +183,7 @@ def _influential_dates(influence: Influence, labels: Labels) -> list[str]:
     positions, distance, shift = influential_dates(influence)
     if not len(positions):
         return []
-    names = date_names(labels.dates, influence.estimate.var.lags, positions)
+    names = date_names(labels.dates[positions], labels.periods[positions])
     listed = ", ".join(names[:DATES_NAMED])
     if len(names) > DATES_NAMED:
         listed += f" and {len(names) - DATES_NAMED} more"
