@@ -14,7 +14,7 @@ from typing import Any
 
 import pandas as pd
 
-from hgmm_lite.core.checks import is_integer, warn
+from hgmm_lite.core.checks import is_integer, require, warn
 from hgmm_lite.data.cells import is_number, trim
 from hgmm_lite.data.text_rows import text_rows
 
@@ -28,10 +28,9 @@ _OTHER_FORMATS = {  # by how the file starts, or how its name ends
 }
 
 
-def user_path(path: object, argument: str) -> Path:
+def user_path(path: Any, argument: str) -> Path:
     """The path, with ``~`` as the home folder."""
-    if not isinstance(path, str | os.PathLike):
-        raise ValueError(f"{argument} must be a file's name or a Path; got {path!r}.")
+    require(argument, path, isinstance(path, str | os.PathLike), "a file's name or a Path")
     return Path(os.path.expanduser(path))
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from hgmm_lite.core.checks import check_choice, is_integer, warn
+from hgmm_lite.core.checks import check_choice, is_integer, require, warn
 from hgmm_lite.data.dates import align, calendar
 from hgmm_lite.data.frames import numbers, refuse_repeated_names
 from hgmm_lite.data.names import is_single, position_of
@@ -58,10 +58,8 @@ def prepare(
     relevance: str = "own",
 ) -> Inputs:
     """Check the user's arguments, and align the tables by date."""
-    if not is_integer(lags) or lags < 0:
-        raise ValueError(f"lags must be a whole number of at least 0, not {lags!r}.")
-    if not isinstance(trend, str) or trend not in _TRENDS:
-        raise ValueError(f"trend must be 'n', 'c', 'ct' or 'ctt', not {trend!r}.")
+    require("lags", lags, is_integer(lags) and lags >= 0, "a whole number of at least 0")
+    require("trend", trend, isinstance(trend, str) and trend in _TRENDS, "'n', 'c', 'ct' or 'ctt'")
     if is_integer(proxy):
         raise ValueError(f"The second argument is the proxy. For the lags, write lags={proxy}.")
     if isinstance(data, str | PathLike):

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from pandas.api.types import is_bool, is_hashable, is_list_like
 
-from hgmm_lite.core.checks import is_integer
+from hgmm_lite.core.checks import is_integer, require
 
 
 def position_of(entry: Any, variables: list[Hashable], argument: str) -> int:
@@ -27,21 +27,19 @@ def positions_of(chosen: Any, variables: list[Hashable], argument: str) -> list[
     """Where the chosen variables are: one, a list, a mask, or a mapping to True or False."""
     entries = [chosen] if is_single(chosen, variables) else list(chosen)
     is_mask = bool(entries) and all(map(is_bool, entries))
-    if isinstance(chosen, Mapping) or (is_mask and isinstance(chosen, pd.Series)):
-        if not all(is_bool(flag) for _, flag in chosen.items()):
-            raise ValueError(f"{argument} must map each variable to True or False; got {chosen!r}.")
-        flags = {position_of(name, variables, argument): flag for name, flag in chosen.items()}
-        return [position for position, flag in flags.items() if flag]
-    if not is_mask:
+    if not is_mask and not isinstance(chosen, Mapping):
         return [position_of(entry, variables, argument) for entry in entries]
-    if len(entries) != len(variables):
-        raise ValueError(f"{argument} needs a True or False for each of {variables}, or names.")
-    return [position for position, flag in enumerate(entries) if flag]
+    if not isinstance(chosen, Mapping | pd.Series):
+        expected = f"names, or a True or False for each of {variables}"
+        require(argument, chosen, len(entries) == len(variables), expected)
+        return [position for position, flag in enumerate(entries) if flag]
+    flags = {position_of(name, variables, argument): flag for name, flag in chosen.items()}
+    require(argument, chosen, all(map(is_bool, flags.values())), "True or False for each name")
+    return [position for position, flag in flags.items() if flag]
 
 
 def some_of(chosen: Any, names: list[Hashable], argument: str) -> list[int]:
     """Like :func:`positions_of`, where None means all of them and at least one is needed."""
     positions = positions_of(names if chosen is None else chosen, names, argument)
-    if not positions:
-        raise ValueError(f"{argument} must list at least one of {names}.")
+    require(argument, chosen, positions, f"at least one of {names}")
     return positions

@@ -5,6 +5,7 @@ from collections.abc import Hashable, Mapping
 from numbers import Real
 from typing import Any
 
+from hgmm_lite.core.checks import require
 from hgmm_lite.data.names import position_of
 
 Entries = dict[str, tuple[tuple[int, int], ...]]  # by name, pairs of a variable and a sign
@@ -13,20 +14,16 @@ RESERVED = re.compile(r"other( \d+)?|baseline|pooled")  # rows and columns of th
 
 def checked_signs(signs: Any, variables: list[Hashable]) -> Entries:
     signs = {} if signs is None else signs
-    if not isinstance(signs, Mapping) or len(signs) > len(variables):
-        raise ValueError(
-            f"signs must map the names of at most {len(variables)} shocks to the signs of their "
-            f"impacts, as in {{'policy': {{{variables[0]!r}: +1, {variables[1]!r}: -1}}}}."
-        )
+    example, n = {"policy": {variables[0]: +1, variables[1]: -1}}, len(variables)
+    expected = f"the signs of the impacts of at most {n} shocks, by name, as in {example}"
+    require("signs", signs, isinstance(signs, Mapping) and len(signs) <= n, expected)
     entries = {}
     for name, entry in signs.items():
         if not isinstance(name, str) or RESERVED.fullmatch(name):
             raise ValueError(f"signs cannot call a shock {name!r}. Choose other text as its name.")
-        if not (isinstance(entry, Mapping) and entry and all(map(_is_sign, entry.values()))):
-            raise ValueError(
-                f"signs[{name!r}] must map one or more variables to +1 or -1; got {entry!r}. "
-                "Leave out a variable whose impact may have either sign, or be zero."
-            )
+        signed = isinstance(entry, Mapping) and entry and all(map(_is_sign, entry.values()))
+        expected = "+1 or -1 by variable, leaving out any whose impact may have either sign or none"
+        require(f"signs[{name!r}]", entry, signed, expected)
         places = [position_of(variable, variables, f"In signs[{name!r}],") for variable in entry]
         if len(set(places)) < len(places):
             raise ValueError(f"signs[{name!r}] lists a variable twice. Give each one sign.")

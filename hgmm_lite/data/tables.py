@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from hgmm_lite.core.checks import is_integer, warn
+from hgmm_lite.core.checks import is_integer, require, warn
 from hgmm_lite.data.cells import FLAG, as_text, decimal_mark, is_missing, is_number, to_number, trim
 from hgmm_lite.data.date_columns import date_columns, refuse_other_dates, row_dates, without_footer
 from hgmm_lite.data.date_formats import FREQUENCIES, is_date, parse_date
@@ -139,8 +139,8 @@ def read_table(
 
 
 def _require(name: str, value: object, is_valid: object, expected: str) -> None:
-    if value is not None and not is_valid:
-        raise ValueError(f"{name} must be {expected}; got {value!r}.")
+    """An option may also be None."""
+    require(name, value, value is None or is_valid, expected)
 
 
 def _known(body: pd.DataFrame, chosen: list) -> list[str]:
