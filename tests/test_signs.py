@@ -131,7 +131,7 @@ def test_two_proxies_can_name_shocks_that_move_one_variable():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"signs": ["a"]}, "signs must map"),
+        ({"signs": ["a"]}, "signs must be the signs of the impacts"),
         ({"signs": dict.fromkeys("abcd", FIRST)}, "at most 3"),
         ({"signs": {"y1": +1}}, "one or more variables"),
         ({"signs": {"a": {"y1": 0}}}, "Leave out"),

@@ -53,15 +53,15 @@ def is_number(cell: str | float) -> bool:
     return to_number(cell, ".") is not None or to_number(cell, ",") is not None
 
 
-def decimal_mark(cells: list, delimiter: str | None) -> str:
+def decimal_mark(cells: pd.DataFrame, delimiter: str | None) -> str:
     """The mark that more cells need. A file of cells such as 1,234 alone is ambiguous."""
-    readings = [(cell, to_number(cell, "."), to_number(cell, ",")) for cell in cells]
+    readings = [(x, to_number(x, "."), to_number(x, ",")) for x in cells.to_numpy().ravel()]
     points = sum(point is not None and comma is None for _, point, comma in readings)
     commas = sum(point is None and comma is not None for _, point, comma in readings)
     if points or commas:
         return "." if points >= commas else ","
     for cell, point, comma in readings:
-        if point != comma and (delimiter != "," or "," in cell):
+        if isinstance(cell, str) and point != comma and (delimiter != "," or "," in cell):
             message = f"{cell!r} could be {point:g} or {comma:g}. Save it without thousands marks."
             raise Unclear(message, {"decimal": "."}, {"decimal": ","})
     return "."

@@ -136,28 +136,26 @@ def without_footer(
     if not (undated := dates.index[dates.isna()].tolist()):
         return dates
     texts = body[dating].map(as_text).agg("-".join, axis=1)
-    remedies: list[dict] = [{"date_format": form} for form in _fitting_formats(texts[undated])]
+    formats = _fitting_formats(texts[undated])
     if 2 * len(undated) <= len(dates):
-        remedies.insert(0, {"skip": undated})
+        choices: dict[str, list] = {"skip": [undated], "date_format": formats}
     else:
-        remedies = [{"date_format": None}] * has_format + remedies
-        remedies += [
-            {"date": x} for x in body.drop(columns=dating) if not is_number(body[x].iloc[0])
-        ]
-        remedies += [{"date": False}] * all(map(is_number, texts))
+        worded = [x for x in body.drop(columns=dating) if not is_number(body[x].iloc[0])]
+        others = [*worded, False] if all(map(is_number, texts)) else worded
+        choices = {"date_format": [None, *formats] if has_format else formats, "date": others}
     raise Unclear(
         f"{texts[undated[0]]!r} in {dates.index.name} {undated[0]} of {dating} is not a date such "
         "as 1975-01-31, 1975M01, 1975Q1 or 1975.25. Correct it.",
-        *remedies,
+        *({name: value} for name in choices for value in choices[name]),
     )
 
 
 def refuse_other_dates(body: pd.DataFrame, series: list[str], dates: pd.Series) -> None:
     """Where series stand side by side with dates of their own, those dates must agree."""
-    names = list(body)
-    for j, name in enumerate(names):
-        before, after = ([x for x in side if x in series] for side in (names[:j], names[j:]))
-        texts = body[name].map(as_text) if before and after and name not in series else {}
+    for name in body.columns.difference(series, sort=False):
+        sides = body.loc[:, :name], body.loc[:, name:]
+        before, after = (list(side.columns.intersection(series)) for side in sides)
+        texts = body[name].map(as_text) if before and after else {}
         for row, text in texts.items():
             readings = [x for x in (parse_date(text), parse_date(text, dayfirst=False)) if x[1]]
             agree = [day.to_period(code) == dates[row].to_period(code) for day, code in readings]

@@ -16,11 +16,14 @@ MOST_SECONDS = 1.5  # the first two trials are exempt, as an ambiguous file has 
 
 
 class Unclear(ValueError):
-    """A refusal that one of ``remedies``, each a dict of the reader's arguments, may settle."""
+    """A refusal that one of ``remedies``, each a dict of the reader's arguments, may settle.
+
+    A remedy with an empty list, of columns for instance, offers nothing and is dropped.
+    """
 
     def __init__(self, message: str, *remedies: dict[str, Any]) -> None:
         super().__init__(message)
-        self.remedies = remedies
+        self.remedies = [remedy for remedy in remedies if [] not in remedy.values()]
 
 
 def listed(value: Any) -> list:

@@ -21,9 +21,11 @@ def checked_signs(signs: Any, variables: list[Hashable]) -> Entries:
     for name, entry in signs.items():
         if not isinstance(name, str) or RESERVED.fullmatch(name):
             raise ValueError(f"signs cannot call a shock {name!r}. Choose other text as its name.")
-        signed = isinstance(entry, Mapping) and entry and all(map(_is_sign, entry.values()))
-        expected = "+1 or -1 by variable, leaving out any whose impact may have either sign or none"
-        require(f"signs[{name!r}]", entry, signed, expected)
+        if not (isinstance(entry, Mapping) and entry and all(map(_is_sign, entry.values()))):
+            raise ValueError(
+                f"signs[{name!r}] must map one or more variables to +1 or -1; got {entry!r}. "
+                "Leave out a variable whose impact may have either sign, or be zero."
+            )
         places = [position_of(variable, variables, f"In signs[{name!r}],") for variable in entry]
         if len(set(places)) < len(places):
             raise ValueError(f"signs[{name!r}] lists a variable twice. Give each one sign.")

@@ -125,7 +125,10 @@ def read_table(
     series = body.drop(columns=dating) if asked is None else body[_known(body, asked)]
     series = series.mask(series.map(is_missing) | series.isin(marks))
     labels = [name for name in series if asked is None and _holds_labels(series[name].dropna())]
-    table = _numbers(series.drop(columns=labels), dates, decimal, delimiter, marks)
+    series = series.drop(columns=labels)
+    decimal = decimal or decimal_mark(series, delimiter)
+    table = _numbers(series, dates, decimal)
+    table = table.mask(table.isin([to_number(mark, decimal) for mark in marks]))
     if labels:
         warn(f"The columns {labels} hold no numbers, and were not read as series.")
     if dates is None:
@@ -156,17 +159,9 @@ def _holds_labels(column: pd.Series) -> bool:
     return len(column) > 0 and not any(map(is_number, column)) and not any(faulty)
 
 
-def _numbers(
-    cells: pd.DataFrame,
-    dates: pd.Series | None,
-    decimal: str | None,
-    delimiter: str | None,
-    marks: list,
-) -> pd.DataFrame:
+def _numbers(cells: pd.DataFrame, dates: pd.Series | None, decimal: str) -> pd.DataFrame:
     if cells.empty:
         raise ValueError("No column of numbers stands beside the dates. Check the file.")
-    written = [cell for cell in cells.to_numpy().ravel() if isinstance(cell, str)]
-    decimal = decimal or decimal_mark(written, delimiter)
     values = cells.map(to_number, decimal=decimal).astype(float)
     faulty = values.isna() & cells.notna()
     for i, j in np.argwhere(faulty.to_numpy()):
@@ -175,12 +170,13 @@ def _numbers(
         raise Unclear(
             f"Column {cells.columns[j]!r} holds {cells.iloc[i, j]!r} in {cells.index.name} "
             f"{cells.index[i]}{day}, which is not a plain number. Correct it.",
-            *[{"missing": sorted(words)}] * bool(words),
+            {"missing": sorted(words)},
             {"columns": list(cells.columns[~faulty.any()])},
         )
-    if flags := {flag[0].strip() for flag in map(FLAG.search, written) if flag}:
+    found = (FLAG.search(cell) for cell in cells.to_numpy().ravel() if isinstance(cell, str))
+    if flags := {flag[0].strip() for flag in found if flag}:
         warn(f"The letters {sorted(flags)} after some numbers were taken for flags, and ignored.")
-    return values.mask(values.isin([to_number(mark, decimal) for mark in marks]))
+    return values
 
 
 def _one_row_a_date(
