@@ -164,6 +164,7 @@ def bootstrap_bands(
     world, rng = estimates[0].var, np.random.default_rng(request.seed)
     shape = request.measure(estimates[0], world.slopes[None], estimates[0].impact[None]).shape[1:]
     expanded = float(2 * ndtr(expanded_reach(request.level, world.dates, block_length)) - 1)
+    # Only a pointwise band is expanded through its level.
     shares = [expanded if e.recipe.small_sample and not request.joint else None for e in estimates]
     stores = [request.tails(shape, share) for share in shares]
     offset, tail = np.zeros_like(world.slopes), (1 - request.level) / 10

@@ -59,7 +59,8 @@ def distances(var: ReducedForm) -> Array:
     removed: dict[int, float] = {}
     for left in range(min(MOST_OUTLIERS, (freedom - len(residuals)) // 20), 0, -1):
         date = int(current.argmax())
-        # Removing a date lowers another's 1 / distance^2 by at most about 1 / freedom.
+        # Removing a date lowers another's 1 / distance^2 by at most about 1 / freedom. Once there
+        # is an outlier that bound can fail, because it gives the next dates high leverage.
         if result.max() < limit and current[date] ** -2 - left / freedom > limit**-2:
             break
         removed[date] = current[date]

@@ -43,6 +43,14 @@ def test_outliers_that_hide_one_another_are_all_found():
     assert np.isclose(distances(var)[5], distance_by_refitting(var, 5, [5, *planted]))
 
 
+def test_every_date_in_a_run_of_outliers_is_found():
+    """The dates inside the run predict one another, so they stay hidden after its ends are gone."""
+    data = np.random.default_rng(1).standard_normal((300, 3))
+    data[100:104, 0] += 30
+    var = fit_var(data, 1)
+    assert np.flatnonzero(distances(var) > distance_limit(var)).tolist() == [99, 100, 101, 102, 103]
+
+
 def test_a_date_with_a_dummy_has_no_distance():
     data = SAMPLE.data.copy()
     data[-1] += 30
