@@ -37,6 +37,9 @@ def with_empty_rows(body: pd.DataFrame, grid: pd.DataFrame) -> pd.DataFrame:
     other_text = ~grid.map(is_missing).all(axis=1) & ~in_body
     section = other_text.cumsum()
     rows = grid.loc[~other_text & (section == section[body.index[0]])]
+    for number, row in grid.loc[: rows.index[0] - 1].tail(1).iterrows():
+        if any(is_number(cell) and as_text(cell) not in body for cell in row):
+            warn(f"Row {number} was left out for its words. Correct it, or list it in skip=.")
     blank = rows.map(lambda cell: not as_text(cell).strip("-")).all(axis=1)
     blank = blank.loc[: blank.index[~blank][-1]]
     if blank.any():

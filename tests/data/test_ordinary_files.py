@@ -147,6 +147,13 @@ def test_a_faulty_number_in_an_undated_table_is_not_called_a_date(read):
         read(UNDATED.to_csv(index=False).replace("8.75", "#DIV/0!"))
 
 
+def test_an_undated_table_never_loses_its_first_row_in_silence(read):
+    text = UNDATED.to_csv(index=False).replace("7.25", "inf")
+    with pytest.warns(UserWarning, match="Row 2 was left out"):
+        read(text)
+    same(read(text, skip=[2]), UNDATED[1:].reset_index(drop=True))
+
+
 def test_decimal_years_come_before_a_later_date_column(read):
     table = CLEAN.set_axis(pd.Index(1987.75 + np.arange(5) / 12, name="month"))
     with pytest.warns(UserWarning, match="'published'"):
