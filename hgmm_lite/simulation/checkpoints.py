@@ -8,6 +8,8 @@ version and the seed; from version 2, it has the experiment's fingerprint too, a
 import json
 from collections.abc import Callable
 from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -37,10 +39,11 @@ _TYPES: list[tuple[type, Callable[..., list], Callable[..., Any]]] = [
     (pd.Timestamp, lambda x: [x.isoformat(), _zone(x.tz), x.unit], _timestamp),
     (pd.Timedelta, lambda x: [str(x), x.unit], lambda x, unit: pd.Timedelta(x).as_unit(unit)),
     (pd.Period, lambda x: [x.ordinal, x.freqstr], lambda x, freq: pd.Period(ordinal=x, freq=freq)),
+    (pd.Interval, lambda x: [*pd.Index([x.left, x.right]), x.closed], pd.Interval),
     (datetime, lambda x: [pd.Timestamp(x)], pd.Timestamp.to_pydatetime),
     (timedelta, lambda x: [x.days, x.seconds, x.microseconds], timedelta),
     *((kind, lambda x: [x.isoformat()], kind.fromisoformat) for kind in (date, time)),
-    (complex, lambda x: [str(x)], complex),
+    *((kind, lambda x: [str(x)], kind) for kind in (complex, Decimal, Fraction)),
 ]
 _BUILDERS = {kind.__name__: build for kind, _, build in _TYPES}
 
@@ -105,7 +108,7 @@ def _encode(value: Any) -> Any:
             return {"<type>": kind.__name__, "<parts>": parts(value)}
     raise ValueError(
         f"A checkpoint cannot store a value of type {type(value).__name__}. "
-        "Let replicate return integers, floats, strings and dates."
+        "Let replicate return numbers, strings and dates."
     )
 
 

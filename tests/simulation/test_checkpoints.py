@@ -5,6 +5,8 @@ import os
 import subprocess
 import sys
 from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -153,6 +155,8 @@ VALUES = [
     pd.Timedelta("3h").as_unit("s"),
     pd.Period("1975Q2"),
     pd.Period("2020-01-08", "W"),
+    pd.interval_range(0, 2)[0],
+    pd.Interval(pd.Timestamp("1999"), pd.Timestamp("2001"), "left"),
     np.datetime64("2001-09-17", "ns"),
     np.datetime64("2001-09"),
     np.datetime64("NaT", "s"),
@@ -162,6 +166,8 @@ VALUES = [
     time(8, 20),
     timedelta(days=-1, seconds=5),
     np.complex128(0.9 - 0.1j),
+    Decimal("0.10"),
+    Fraction(1, 3),
 ]
 
 
