@@ -77,11 +77,15 @@ def calendar(index: pd.Index, consecutive: bool = True) -> tuple[pd.Index, np.nd
             )
         return index, np.arange(len(index))
     order = np.argsort(dates, kind="stable")
-    usual_step = np.quantile(steps(dates), 0.5, method="lower")
-    code = frequency(usual_step) if consecutive else own_frequency(dates)
-    periods = dates[order].to_period(code) if consecutive or code != "D" else dates[order]
+    if not consecutive:
+        code = own_frequency(dates)
+        periods = dates[order] if code == "D" else dates[order].to_period(code)
+        _refuse_duplicates(periods, "the data")
+        return periods, order
+    code = frequency(np.quantile(steps(dates), 0.5, method="lower"))
+    periods = dates[order].to_period(code)
     skips = np.flatnonzero(np.diff(periods.asi8) > (_LONGEST_HOLIDAY if code == "D" else 1))
-    if consecutive and len(skips):
+    if len(skips):
         raise ValueError(
             f"The {ADJECTIVE[code]} data skip from {periods[skips[0]]} to "
             f"{periods[skips[0] + 1]}: {periods[skips[0]] + 1} is missing, and lags cannot reach "
@@ -89,7 +93,7 @@ def calendar(index: pd.Index, consecutive: bool = True) -> tuple[pd.Index, np.nd
             "of the estimate, keep their rows and give them dummies with "
             "model.with_dummies(dates). If the rows are separate events, use lags=0."
         )
-    _refuse_duplicates(periods, f"the {ADJECTIVE[code]} data" if consecutive else "the data")
+    _refuse_duplicates(periods, f"the {ADJECTIVE[code]} data")
     return periods, order
 
 

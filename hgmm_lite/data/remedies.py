@@ -1,8 +1,9 @@
 """Refusals that suggest an argument only after it has been tried on the file and works."""
 
+import os
 from collections.abc import Callable, Iterator
 from functools import partial, wraps
-from time import process_time
+from itertools import islice
 from typing import Any, TypeVar, cast
 
 import pandas as pd
@@ -11,8 +12,8 @@ from hgmm_lite.core.checks import silenced
 
 Reader = TypeVar("Reader", bound=Callable)
 # Each trial reads the whole file again, and in a file that is no table every remedy leads to more.
-MOST_TRIALS = 16
-MOST_SECONDS = 1.5  # the first two trials are exempt, as an ambiguous file has two readings
+FEWEST_TRIALS, MOST_TRIALS = 2, 16  # an ambiguous file has two readings
+TRIED_BYTES = 300_000  # over all trials, which then take a few seconds
 
 
 class Unclear(ValueError):
@@ -36,12 +37,14 @@ def suggesting_remedies(read: Reader) -> Reader:
     """Make the reader end each :class:`Unclear` refusal with the remedies that work."""
 
     @wraps(read)
-    def reader(*path: Any, **options: Any) -> Any:
+    def reader(path: Any, **options: Any) -> Any:
         try:
-            return read(*path, **options)
+            return read(path, **options)
         except Unclear as refusal:
+            affordable = TRIED_BYTES // (os.path.getsize(os.path.expanduser(path)) + 1)
+            limit = min(max(affordable, FEWEST_TRIALS), MOST_TRIALS)
             with silenced():
-                trials = list(_working(partial(read, *path, **options), refusal))
+                trials = list(_working(partial(read, path, **options), refusal, limit))
             spelt = (", ".join(f"{name}={x!r}" for name, x in trial.items()) for trial in trials)
             calls = " or ".join(spelt)
             advice = f" As it is, the file can be read with {calls}." if calls else ""
@@ -50,12 +53,10 @@ def suggesting_remedies(read: Reader) -> Reader:
     return cast(Reader, reader)
 
 
-def _working(read: partial, refusal: Unclear) -> Iterator[dict[str, Any]]:
+def _working(read: partial, refusal: Unclear, limit: int) -> Iterator[dict[str, Any]]:
     """The remedies that give a table: first alone, then with those of the refusals that follow."""
-    queue, start = list(refusal.remedies), process_time()
-    for count, remedy in enumerate(queue):
-        if count == MOST_TRIALS or (count >= 2 and process_time() - start > MOST_SECONDS):
-            break
+    queue = list(refusal.remedies)
+    for remedy in islice(queue, limit):  # the queue grows as it is read
         lists = remedy.keys() & {"skip", "missing"}  # these add to the user's own
         trial = remedy | {name: listed(read.keywords.get(name)) + remedy[name] for name in lists}
         try:

@@ -64,6 +64,7 @@ def income_taxes(path: Path) -> pd.DataFrame:
 
 
 def fomc(surprises: Path, _published_shocks: Path) -> pd.DataFrame:
+    """The second file belongs to the study too, but only ``datasets.fomc_shocks`` reads it."""
     return pd.read_csv(surprises, index_col="start", parse_dates=True)
 
 

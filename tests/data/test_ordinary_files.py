@@ -248,8 +248,7 @@ RECORD = {"dates": list(DATES.strftime("%Y-%m-%d")), "note": "a few words", **CL
 NO_TABLE = json.dumps({f"file {i}": RECORD for i in range(9)}).replace("]}, ", "]},\n")
 
 
-def test_the_search_for_remedies_ends(read, reads, monkeypatch):
-    monkeypatch.setattr(remedies, "MOST_SECONDS", np.inf)
+def test_the_search_for_remedies_ends(read, reads):
     words = ",".join(f"word{chr(97 + j)}" for j in range(26))
     for text in (NO_TABLE, f"when,{words},x\n" + f"a1,{words},1.5\n" * 5):
         reads.clear()
@@ -259,8 +258,8 @@ def test_the_search_for_remedies_ends(read, reads, monkeypatch):
     assert len(reads) == 1 + remedies.MOST_TRIALS
 
 
-def test_a_slow_file_is_tried_only_twice(read, reads, monkeypatch):
-    monkeypatch.setattr(remedies, "MOST_SECONDS", -1)
+def test_a_large_file_is_tried_only_twice(read, reads, monkeypatch):
+    monkeypatch.setattr(remedies, "TRIED_BYTES", 10)
     with pytest.raises(ValueError, match="decimal='.' or decimal=','"):
         read("d;x\n1987;1.234\n")
     reads.clear()
