@@ -81,6 +81,9 @@ class Conditions:
             algebra.rotation_derivative(g, a) for g in self.polynomials for a in self.planes
         ]
         self._second_derivatives = self._differentiate_again(jacobian)
+        # Only the Hessian's symmetric part counts, so entries (a, b) and (b, a) share one place.
+        places = np.arange(len(self.planes) ** 2).reshape(len(self.planes), -1)
+        self._entries = np.minimum(places, places.T)
         # By condition and shock a: dg/de_a, then its product with each shock e_b.
         self._shock_derivatives = [
             algebra.derivative(g, a, times)
@@ -93,15 +96,15 @@ class Conditions:
         self._positions = positions(self.monomials, n, len(shock_of_proxy))
         self._linear = algebra.coefficients(self.polynomials + jacobian, self.monomials)
 
-    def _differentiate_again(self, jacobian: list[Polynomial]) -> dict[tuple[int, int], Polynomial]:
-        """The second derivatives that are not zero, by condition and entry of its flat Hessian."""
+    def _differentiate_again(self, jacobian: list[Polynomial]) -> dict[tuple, Polynomial]:
+        """The second derivatives that are not zero, by condition and the two planes."""
         found, size = {}, len(self.planes)
         for index, first in enumerate(jacobian):
             condition, a = divmod(index, size)
             shocks = set().union(*first)
             for b, plane in enumerate(self.planes if first else ()):
                 if not shocks.isdisjoint(plane):
-                    found[condition, a * size + b] = algebra.rotation_derivative(first, plane)
+                    found[condition, a, b] = algebra.rotation_derivative(first, plane)
         return found
 
     def means(self, comoments: CoMoments, rotation: Array) -> Array:
@@ -127,21 +130,18 @@ class Conditions:
         """
         condition, monomial, coefficients = self._hessian_products
         products = multipliers.T.take(condition, axis=0) * means.T.take(monomial, axis=0)
-        hessian = (coefficients @ products).T.reshape(len(means), len(self.planes), -1)
-        return (hessian + hessian.mT) / 2 + self._held
+        return (coefficients @ products).T.take(self._entries, axis=1) + self._held
 
     @cached_property
     def _hessian_products(self) -> tuple[Array, Array, csr_array]:
         """The condition and the monomial in each product, and its weight in each Hessian entry."""
         polynomials = list(self._second_derivatives.values())
         terms = algebra.coefficients(polynomials, self.monomials).tocoo()
-        condition, entry = np.array(list(self._second_derivatives))[terms.row].T
-        # Only the symmetric part counts, so the lower triangle is added into the upper one.
-        a, b = np.divmod(entry, len(self.planes))
-        entry = np.minimum(entry, b * len(self.planes) + a)
+        condition, a, b = np.array(list(self._second_derivatives))[terms.row].T
+        values, entry = terms.data / np.where(a == b, 1, 2), self._entries[a, b]
         # Many entries need the same product, which is then computed only once.
         products, of_term = np.unique(condition * terms.shape[1] + terms.col, return_inverse=True)
-        weights = csr_array((terms.data, (entry, of_term)), (len(self.planes) ** 2, len(products)))
+        weights = csr_array((values, (entry, of_term)), (self._entries.size, len(products)))
         return *np.divmod(products, terms.shape[1]), weights
 
     @cached_property

@@ -67,21 +67,21 @@ def contributions(
     result = np.take(expansion, used, axis=-1) @ series
     if correction != "none":
         # The slopes matter only as far as the regressors predict a condition's derivative.
-        x = sample.regressors
-        inverse = np.linalg.inv(x @ x.mT)
-        for shock in range(conditions.n):
-            involved, monomials, matrix = _derivatives(conditions, shock)
-            predicted = matrix @ (algebra.evaluate(monomials, variables) @ x.mT) @ inverse @ x
-            result[:, involved] -= predicted * variables[:, shock, None]
+        x, (monomials, by_shock) = sample.regressors, _derivatives(conditions)
+        slopes = algebra.evaluate(monomials, variables) @ x.mT @ np.linalg.inv(x @ x.mT)
+        for shock, (involved, matrix) in enumerate(by_shock):
+            result[:, involved] -= (matrix @ slopes @ x) * variables[:, shock, None]
     return result.mT
 
 
 @cache
-def _derivatives(conditions: Conditions, shock: int) -> tuple[Array, list[Monomial], Array]:
-    slopes = [algebra.derivative(g, shock) for g in conditions.polynomials]
-    monomials = algebra.monomials_in(slopes)
-    involved = np.flatnonzero([bool(slope) for slope in slopes])
-    return involved, monomials, algebra.coefficients(slopes, monomials).toarray()[involved]
+def _derivatives(conditions: Conditions) -> tuple[list[Monomial], list[tuple[Array, Array]]]:
+    """Some monomials, and for each shock its conditions and their derivatives in those terms."""
+    n = conditions.n
+    derivatives = [algebra.derivative(g, i) for i in range(n) for g in conditions.polynomials]
+    monomials = algebra.monomials_in(derivatives)
+    matrices = algebra.coefficients(derivatives, monomials).toarray().reshape(n, -1, len(monomials))
+    return monomials, [(each.any(axis=1), each[each.any(axis=1)]) for each in matrices]
 
 
 class IndependentMoments:

@@ -97,10 +97,10 @@ def calendar(index: pd.Index, consecutive: bool = True) -> tuple[pd.Index, np.nd
     return periods, order
 
 
-def date_names(dates: pd.Index, periods: pd.Index) -> pd.Index:
+def date_names(dates: pd.Index, periods: pd.Index) -> list[str]:
     """The dates as text at the data's frequency, such as "2020-04" or "1975Q2"."""
     weekly = isinstance(periods, pd.PeriodIndex) and periods.freqstr.startswith("W")
-    return (dates if weekly else periods).map(str).str.removesuffix(" 00:00:00")
+    return [str(date).removesuffix(" 00:00:00") for date in (dates if weekly else periods)]
 
 
 def align(table: pd.DataFrame, periods: pd.Index, what: str) -> pd.DataFrame:

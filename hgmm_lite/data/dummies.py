@@ -41,7 +41,7 @@ def with_dummies(inputs: Inputs, dates: Any, following: int) -> Inputs:
         inputs,
         proxy=np.where(chosen[:, None], np.nan, inputs.proxy),
         deterministic=np.hstack([inputs.deterministic, np.arange(size)[:, None] == new]),
-        deterministic_names=[*inputs.deterministic_names, *("dummy " + names[new])],
+        deterministic_names=[*inputs.deterministic_names, *(f"dummy {names[i]}" for i in new)],
     )
 
 
