@@ -12,7 +12,7 @@ from statsmodels.sandbox.regression.gmm import GMM
 import hgmm_lite as hg
 
 SIZES = ((3, 500), (4, 700), (6, 321))
-SAMPLES = 5
+SAMPLES, ROUNDS = 5, 7
 
 
 class Hybrid(GMM):
@@ -35,18 +35,28 @@ def statsmodels_fit(whitened: np.ndarray, proxy: np.ndarray) -> None:
     model.fit(np.zeros(angles), maxiter=2, optim_args={"disp": False})
 
 
-def compare(n: int, dates: int) -> list[dict[str, object]]:
-    seconds = []
-    for seed in range(SAMPLES):
-        sample = hg.paper_design(n=n, k=1).simulate(dates, seed)
-        model = hg.SVAR(sample.data, sample.proxy, 2)
-        baseline = partial(statsmodels_fit, model.reduced_form.whitened, sample.proxy[2:])
-        tasks = baseline, partial(model.fit, starts=1), model.fit
-        seconds.append([cpu_seconds(task) for task in tasks])
-    baseline, one_start, whole = np.mean(seconds, axis=0)
+def one_round(sample: hg.Simulation) -> list[float]:
+    """Every task in turn, so that a slow spell of the machine falls on all of them alike."""
+    models = [hg.SVAR(sample.data, sample.proxy, 2) for _ in range(3)]
+    model, unused = models[0], iter(models)
+    baseline = partial(statsmodels_fit, model.reduced_form.whitened, sample.proxy[2:])
     return [
-        comparison(f"two-step fit from one start, n = {n}, T = {dates}", baseline, one_start),
-        comparison(f"default fit with global search, n = {n}, T = {dates}", baseline, whole),
+        cpu_seconds(baseline),
+        cpu_seconds(lambda: next(unused).fit(starts=1), repeats=len(models)),
+        cpu_seconds(partial(model.fit, starts=1)),
+        cpu_seconds(model.fit),
+    ]
+
+
+def compare(n: int, dates: int) -> list[dict[str, object]]:
+    samples = [hg.paper_design(n=n, k=1).simulate(dates, seed) for seed in range(SAMPLES)]
+    seconds = [[one_round(sample) for sample in samples] for _ in range(ROUNDS)]
+    baseline, first, one_start, whole = np.min(seconds, axis=0).mean(axis=0)
+    size = f"n = {n}, T = {dates}"
+    return [
+        comparison(f"two-step fit from one start, {size}", baseline, one_start),
+        comparison(f"the same as a model's first fit, {size}", baseline, first),
+        comparison(f"default fit with global search, {size}", baseline, whole),
     ]
 
 
