@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy  # which loads scipy.linalg, a slow import, when it is first used
 
-from hgmm_lite.core.arrays import CACHED_FLOATS, Array, identity, rows, slices, times
+from hgmm_lite.core.arrays import CACHED_FLOATS, Array, rows, slices, times
 from hgmm_lite.core.comoments import CoMoments, Sample
 from hgmm_lite.core.conditions import Conditions
 from hgmm_lite.core.recipes import Recipe
@@ -21,7 +21,6 @@ Objective = Callable[[Array, Array], tuple[Array, Array, Array]]
 
 LONGEST_STEP = 0.5  # radians; the criterion repeats itself every quarter turn
 MANY_PLANES = 10  # from which a loop over a batch costs less than its eigenvectors
-DAMPINGS = np.array([0, 0.5, 1, 2, 4, 8, 16, 32])  # times the gradient's length over the radius
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,19 +163,16 @@ def minimize(
     tolerance: float = 1e-7,
     iterations: int = 100,
     learn_hessian: bool = False,
-    damped: bool = False,
 ) -> tuple[Array, Array, Array]:
     """Newton's method with a trust region. Returns rotations, criteria and who converged.
 
     With ``learn_hessian``, what the objective's Hessian lacks is learnt from successive
-    gradients by symmetric rank-one updates. If ``damped``, a step that would be too long or go
-    uphill is mended by adding to the Hessian's diagonal, as Levenberg and Marquardt do. That is
-    quicker when there are many angles, but a start may then end at another local minimum.
+    gradients by symmetric rank-one updates.
     """
     rotation, value = np.empty_like(start), np.empty(len(start))
     converged, now = np.ones(len(start), dtype=bool), _Descent.at(objective, start)
     for _ in range(iterations):
-        step = _newton_step(now.gradient, now.hessian + now.learnt, now.radius, damped)
+        step = _newton_step(now.gradient, now.hessian + now.learnt, now.radius)
         if np.count_nonzero(arrived := ~(_length(step) > tolerance)):
             rotation[now.places[arrived]] = rotate_by(now.rotation[arrived], step[arrived])
             value[now.places[arrived]] = now.value[arrived]
@@ -196,18 +192,15 @@ def _in_chunks(objective: Objective, rotation: Array, places: Array) -> tuple[Ar
     return tuple(map(np.concatenate, zip(*(objective(rotation[p], places[p]) for p in parts))))
 
 
-def _newton_step(gradient: Array, hessian: Array, radius: Array, damped: bool) -> Array:
+def _newton_step(gradient: Array, hessian: Array, radius: Array) -> Array:
     """Newton's own step if it leads to a minimum inside the radius, and a guarded one if not."""
     if gradient.shape[1] < MANY_PLANES and len(gradient) > 1:
         return _guarded_step(gradient, hessian, radius)
     dposv = scipy.linalg.lapack.dposv  # by Cholesky, at a tenth of the cost of eigenvectors
-    step, guarded, eye = np.empty_like(gradient), [], identity(gradient.shape[1])
-    for member, (slope, limit) in enumerate(zip(gradient, radius.tolist())):
-        for damping in DAMPINGS * _length(slope) / limit if damped else [0]:
-            _, step[member], indefinite = dposv(hessian[member] + damping * eye, -slope)
-            if not indefinite and _length(step[member]) <= limit:
-                break
-        else:
+    step, guarded = np.empty_like(gradient), []
+    for member, limit in enumerate(radius.tolist()):
+        _, step[member], indefinite = dposv(hessian[member], -gradient[member])
+        if indefinite or not _length(step[member]) <= limit:
             guarded.append(member)
     if guarded:
         step[guarded] = _guarded_step(gradient[guarded], hessian[guarded], radius[guarded])

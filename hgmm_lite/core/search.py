@@ -17,7 +17,6 @@ Report = Callable[[], object]  # called between rounds, for a progress bar
 LEADERS = 3  # how many of the best minima have their neighbours searched
 ROUNDS = 6
 RESTARTS = 4
-DAMPED_FROM = 36  # angles, which is nine variables; it applies only to descents from the starts
 
 
 def fourth_moment_axes(whitened: Array) -> Array:
@@ -93,9 +92,7 @@ def _explore(
 
 
 def _first_step(problem: Problem, starts: Array) -> tuple[Array, Array]:
-    # With shared weights the estimate depends more on which first-step minima are found.
-    damped = problem.recipe.own_weights and len(problem.conditions.planes) >= DAMPED_FROM
-    return _minima(*minimize(problem.weighted(None), starts, damped=damped))
+    return _minima(*minimize(problem.weighted(None), starts))
 
 
 def _second_step(problem: Problem, first: Array, reference: Array) -> tuple[Array, Array, Array]:

@@ -166,12 +166,19 @@ def test_strength_has_its_population_value(shock, asymmetric, per_date):
 
 
 @quiet
-def test_damped_steps_end_at_true_minima():
+def test_descents_with_many_angles_end_at_true_minima():
     model = model_of(hg.paper_design(n=5, k=1), 2000)
     problem = model.fit(starts=1)._estimate.problem
     objective, starts = problem.weighted(None), hg.random_rotations(5, 20)
-    ends, values, converged = minimize(objective, starts, damped=True)
+    ends, _, converged = minimize(objective, starts)
     _, gradient, hessian = objective(ends, np.arange(20))
     assert converged.all() and np.abs(gradient).max() < 1e-6
     assert np.linalg.eigvalsh(hessian).min() > 0
-    assert values.min() == pytest.approx(minimize(objective, starts)[1].min())
+
+
+@quiet
+def test_a_large_search_finds_the_minima_of_release_2bbbe5a():
+    """With many close minima, any change to the path of a descent changes which are found."""
+    data, proxy, _ = hg.paper_design(n=9, k=1).simulate(300, seed=1)
+    minima = hg.SVAR(data, proxy, 2).fit(starts=8, progress=False).minima
+    assert np.allclose(minima["criterion"][:3], [74.30463, 77.76982, 79.22751])
