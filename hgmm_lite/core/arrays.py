@@ -12,6 +12,10 @@ Seed = int | np.random.Generator
 CHUNK_FLOATS = 3_000_000  # bounds the memory of a chunk of a batch; results do not depend on it
 CACHED_FLOATS = 250_000  # a smaller chunk, which stays in the processor's cache
 
+# Once it has freed a block this large, Linux's allocator reuses memory for temporary arrays. Until
+# then it asks the system for each one, which makes replicas and large searches up to 30% slower.
+np.empty(CHUNK_FLOATS)
+
 identity = cache(np.eye)  # for inner loops; the matrix is shared, so never change it in place
 
 

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from hgmm_lite.core.arrays import CHUNK_FLOATS
 from hgmm_lite.core.checks import is_integer, require, silenced
 
 Task = Callable[[list[np.random.Generator]], Iterable[Any]]  # a result for each generator
@@ -40,9 +39,6 @@ def in_batches(
 
 def run(task: Task, seed: int, replications: Sequence[int]) -> dict[int, Any]:
     """Replication r has its own generator, made from the seed and r."""
-    # Once it has freed a block this large, Linux's allocator reuses memory for temporary arrays.
-    # Until then it asks the system for each one, which makes replicas 30% slower.
-    np.empty(CHUNK_FLOATS)
     # One BLAS thread, so that sums are added in the same order on every worker.
     with threadpool_limits(1), silenced():
         seeds = (np.random.SeedSequence(seed, spawn_key=(r,)) for r in replications)
