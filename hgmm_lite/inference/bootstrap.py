@@ -71,19 +71,22 @@ def resample(
     A draw in which a proxy or a residual does not vary has no estimate, and is left out.
     """
     length = _checked_length(block_length, var.dates)
-    rng, lags = np.random.default_rng(seed), var.lags
+    rng, lags, n = np.random.default_rng(seed), var.lags, len(var.slopes)
     # Early and late dates fall in fewer blocks, so each place in a block has its own mean.
     place_means = sliding_window_view(var.residuals, length, axis=0).mean(axis=0).T
     baseline = var.deterministic[lags:] @ var.intercepts.T
     baseline = baseline - place_means[np.arange(var.dates) % length]
-    for part in slices(draws, var.dates * (len(var.regressors) + 3 * len(var.slopes) ** 2)):
+    # Running the VAR forward loops over the dates, so it takes larger chunks than estimation can.
+    for part in slices(draws, 3 * var.residuals.size):
         dates = block_indices(var.dates, length, part.stop - part.start, rng)
         proxies = np.take(proxy.T, dates, axis=1).transpose(1, 2, 0)
         varies = (np.fmax.reduce(proxies, axis=1) > np.fmin.reduce(proxies, axis=1)).all(axis=1)
         if varies.any():
             inputs = np.take(var.residuals.T, dates[varies].T, axis=1).transpose(1, 0, 2)
             paths = propagate(var.slopes, inputs + baseline[..., None], var.data[:lags])
-            yield fit_var(paths.transpose(2, 0, 1), lags, var.deterministic), proxies[varies]
+            data, proxies = paths.transpose(2, 0, 1), proxies[varies]
+            for some in slices(len(data), var.regressors.size + 3 * var.dates * n**2):
+                yield fit_var(data[some], lags, var.deterministic), proxies[some]
 
 
 def _refit(estimate: Estimate, var: ReducedForm, proxy: Array) -> tuple[Array, Any, Array, Array]:
