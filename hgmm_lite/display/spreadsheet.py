@@ -9,7 +9,7 @@ def write_csv(table: pd.DataFrame, path: str | PathLike[str]) -> None:
     """Save a table of numbers at full precision. In the path, ``~`` is the home folder."""
     if not isinstance(path, str | PathLike) and not hasattr(path, "write"):
         raise ValueError(f"path must be a file's name, such as 'responses.csv'; got {path!r}.")
-    table.rename(index=_as_text, columns=_as_text).to_csv(path)
+    table.reset_index().map(_as_text).to_csv(path, index=False)
 
 
 def _as_text(label: object) -> object:
