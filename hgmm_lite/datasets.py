@@ -200,7 +200,8 @@ def oil_news_shock() -> pd.Series:
 
 def is_available(name: str) -> bool:
     """Whether the study's files are on this machine, so that loading needs no network."""
-    files = _entry(name)["files"]
+    entry = _entry(name)
+    files = entry["files"] + entry.get("other_files", [])
     return all(any(path.is_file() for path in sources.places(file)) for file in files)
 
 

@@ -300,12 +300,9 @@ class SVAR:
             progress = estimator.n >= estimator.slow_from
         check_flags(progress=progress)
         try:
-            if progress:
-                with tqdm(desc="Search", total=ROUNDS + 1, unit="round") as bar:
-                    estimate = estimator.estimate(self.reduced_form, self._proxy, seed, bar.update)
-                    bar.total = bar.n = max(bar.n, 1)
-            else:
-                estimate = estimator.estimate(self.reduced_form, self._proxy, seed)
+            with tqdm(desc="Search", total=ROUNDS + 1, unit="round", disable=not progress) as bar:
+                estimate = estimator.estimate(self.reduced_form, self._proxy, seed, bar.update)
+                bar.total = bar.n = max(bar.n, 1)
             fit = Fit(self, estimate)
         except np.linalg.LinAlgError:
             raise ValueError(

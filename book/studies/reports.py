@@ -6,6 +6,7 @@ that 0.9 (B + 1) is a whole number, so the time goes into economies.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -40,7 +41,9 @@ def replicate(rng: np.random.Generator, seeds: str, **fixed: Any) -> dict[str, A
     requests = [Request(HORIZONS[-1], 0, 0.9, unit, False, **drawn) for unit in EFFECTS.values()]
     (trials,) = run_trials(estimate, [estimate.estimator], requests, 1, False)
     for k, (effect, request) in enumerate(zip(EFFECTS, requests)):
-        own = type(trials)(trials.errors[:, [k]], trials.standard_errors[:, [k]], trials.succeeded)
+        own = replace(
+            trials, errors=trials.errors[:, [k]], standard_errors=trials.standard_errors[:, [k]]
+        )
         second = score._responses(request, band_from(own, score._influence, request), "simulated")
         sets = proxy_only.anderson_rubin(request.horizon, unit=request.unit, seed=rng, **QUICK_SETS)
         truth = economy.responses(request.horizon, request.unit)

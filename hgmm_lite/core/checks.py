@@ -49,7 +49,9 @@ def check_seed(seed: Any) -> None:
     try:
         np.random.default_rng(seed)
     except (TypeError, ValueError):
-        require("seed", seed, False, "a whole number from 0 up, or a NumPy Generator")
+        raise ValueError(
+            f"seed must be a whole number from 0 up, or a NumPy Generator; got {seed!r}."
+        ) from None
 
 
 def check_level(level: Any) -> None:

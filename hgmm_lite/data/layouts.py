@@ -68,7 +68,8 @@ def _observations(rows: pd.DataFrame) -> pd.DataFrame:
     """From the first row with a date and numbers to the last."""
     filled = [[cell for cell in row if not is_missing(cell)] for row in rows.to_numpy()]
     worded = [not re.search(r"\d", as_text(row[0])) for row in filled]
-    values = [len(list(islice(filter(is_value, row[::-1]), 2))) for row in filled]  # two are enough
+    # Two values are enough. Numbers come last in a row, and are quicker to recognise than dates.
+    values = [len(list(islice(filter(is_value, row[::-1]), 2))) for row in filled]
     found = [i for i, count in enumerate(values) if count > worded[i]]
     if not found:
         marks = set(re.findall(r"[^\w\s.+-]", "".join(map(str, filled[-1:])))) - set("[]'")

@@ -63,8 +63,7 @@ def income_taxes(path: Path) -> pd.DataFrame:
     return pd.read_csv(path).set_axis(_FISCAL_QUARTERS)
 
 
-def fomc(surprises: Path, _published_shocks: Path) -> pd.DataFrame:
-    """The second file belongs to the study too, but only ``datasets.fomc_shocks`` reads it."""
+def fomc(surprises: Path) -> pd.DataFrame:
     return pd.read_csv(surprises, index_col="start", parse_dates=True)
 
 
@@ -81,13 +80,20 @@ def oil_months(path: Path) -> pd.DataFrame:
 
 def us_trading_days() -> pd.DatetimeIndex:
     """Weekdays less the regular US market holidays; one-off closures are ignored."""
-    # Markets keep the other federal holidays, close on Good Friday, and open on 31 December.
-    exceptions = "New Year's Day", "Columbus Day", "Veterans Day"
-    rules = [rule for rule in holiday.USFederalHolidayCalendar.rules if rule.name not in exceptions]
-    new_year = holiday.Holiday("New Year", month=1, day=1, observance=holiday.sunday_to_monday)
-    calendar = holiday.AbstractHolidayCalendar(rules=[*rules, new_year, holiday.GoodFriday])
+    rules = [
+        holiday.Holiday("New Year", month=1, day=1, observance=holiday.sunday_to_monday),
+        holiday.USMartinLutherKingJr,
+        holiday.USPresidentsDay,
+        holiday.GoodFriday,
+        holiday.USMemorialDay,
+        holiday.Holiday("July 4", month=7, day=4, observance=holiday.nearest_workday),
+        holiday.USLaborDay,
+        holiday.USThanksgivingDay,
+        holiday.Holiday("Christmas", month=12, day=25, observance=holiday.nearest_workday),
+    ]
     days = pd.date_range("1983-01-01", "2017-12-31")
-    return days[days.day_of_week < 5].difference(calendar.holidays(days[0], days[-1]))
+    closed = holiday.AbstractHolidayCalendar(rules=rules).holidays(days[0], days[-1])
+    return days[days.day_of_week < 5].difference(closed)
 
 
 def _oil_market(path: Path) -> pd.DataFrame:

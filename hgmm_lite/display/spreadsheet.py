@@ -4,11 +4,13 @@ from os import PathLike
 
 import pandas as pd
 
+from hgmm_lite.core.checks import require
+
 
 def write_csv(table: pd.DataFrame, path: str | PathLike[str]) -> None:
     """Save a table of numbers at full precision. In the path, ``~`` is the home folder."""
-    if not isinstance(path, str | PathLike) and not hasattr(path, "write"):
-        raise ValueError(f"path must be a file's name, such as 'responses.csv'; got {path!r}.")
+    is_file = isinstance(path, str | PathLike) or hasattr(path, "write")
+    require("path", path, is_file, "a file's name, such as 'responses.csv'")
     table.reset_index().map(_as_text).to_csv(path, index=False)
 
 

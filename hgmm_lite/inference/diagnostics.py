@@ -3,7 +3,6 @@
 from functools import lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import stdtr
 
 from hgmm_lite.core.arrays import Array, net_of
@@ -154,13 +153,13 @@ def shared_volatility(var: ReducedForm) -> float:
     free = unexplained > 1e-6  # a date that has a dummy has no residual
     w = var.whitened.T.compress(free, axis=1) / np.sqrt(unexplained[free])
     w /= np.sqrt(2 * n + (w**2).sum(axis=0))
-    dates, lags = w.shape[1], np.arange(1, min(VOLATILITY_LAGS + 1, w.shape[1]))
+    dates, total, variance = w.shape[1], 0.0, 0.0
     w = np.linalg.inv(np.linalg.cholesky(w @ w.T / dates)) @ w
     excess, mean = (w**2).sum(axis=0) - (n - 1), n * (n - 1) / (dates - 1) - (n - 1)
-    # Each date beside those that follow it, as (lag, date). The zeros past the end add nothing.
-    now = np.vstack([w, excess, np.ones(dates)])
-    padded = np.hstack([now, np.zeros((n + 2, len(lags)))])
-    later = sliding_window_view(padded[:, 1:], dates, axis=1)
-    centred = excess * later[n] - np.einsum("it,ilt->lt", w, later[:n]) ** 2 - mean * later[-1]
-    weights = 1 - lags / (VOLATILITY_LAGS + 1)
-    return weights @ centred.sum(axis=1) / np.sqrt(weights**2 @ np.vecdot(centred, centred))
+    for lag in range(1, min(VOLATILITY_LAGS + 1, dates)):
+        products = np.einsum("it,it->t", w[:, lag:], w[:, :-lag])
+        centred = excess[lag:] * excess[:-lag] - products**2 - mean
+        weight = 1 - lag / (VOLATILITY_LAGS + 1)
+        total += weight * centred.sum()
+        variance += weight**2 * (centred @ centred)
+    return total / np.sqrt(variance)

@@ -30,7 +30,7 @@ def influential_dates(influence: Influence) -> tuple[Array, Array, Array]:
     one_target = len(influence.estimate.targets) == 1
     shift_limit = LARGE_SHIFT if one_target else LARGEST_OF_SEVERAL_SHIFTS
     excess = np.maximum(distance / distance_limit(var), shift / shift_limit)
-    chosen = np.array(sorted(np.flatnonzero(excess > 1), key=lambda t: -excess[t]), dtype=int)
+    chosen = np.argsort(-excess, kind="stable")[: np.count_nonzero(excess > 1)]
     return chosen, distance[chosen], shift[chosen]
 
 

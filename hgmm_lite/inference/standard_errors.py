@@ -10,6 +10,7 @@ from functools import cached_property, reduce
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy.special import softmax
 
 from hgmm_lite.core.arrays import Array, Seed, discounted_past, slices
 from hgmm_lite.core.estimation import Estimate
@@ -220,6 +221,6 @@ def variance_surprises(shocks: Array) -> Array:
     variances = 1 + strengths[..., None] * past
     misfit = (np.log(variances) + squares / variances).sum(axis=-1)
     prior = np.where(strengths == 0, 0.25, 0.75 / (len(strengths) - 1))
-    support = prior * np.exp((misfit.min(axis=0) - misfit) / np.maximum(excess.var(axis=-1), 1e-12))
-    multiplier = (support / (1 - strengths)).sum(axis=0) / support.sum(axis=0)
+    support = softmax(np.log(prior) - misfit / np.maximum(excess.var(axis=-1), 1e-12), axis=0)
+    multiplier = (support / (1 - strengths)).sum(axis=0)
     return (excess - strengths[misfit.argmin(axis=0)] * past).T * multiplier
